@@ -1,0 +1,47 @@
+// The ensemble transform of Bishop et al. (2001) and Hunt et al. (2007), as an explicit matrix.
+//
+// S (observations x members) holds the whitened anomalies of the predicted observations and d the whitened innovation,
+// both over sqrt(members - 1). The analysis is mean + anomalies T, with T = Z + Z Z S^T d 1^T and Z = (I + S^T S)^-1/2.
+import { bytes, get, getInt, put } from "../simd";
+import { gemm, symmetricProduct } from "../linalg/gemm";
+import { inverseSqrt } from "../linalg/inverse_sqrt";
+import { affine, fill, scale, sum } from "../vector/blas";
+
+/** Writes T; `work` holds 6 `members`^2 doubles. Input that is not finite gives NaN. */
+export function transformMatrix(count: i32, members: i32, s: usize, d: usize, t: usize, work: usize): void {
+  const row = bytes(members), first = work, second = work + row;
+  symmetricProduct(members, count, 1, s, 8, row, s, row, 0, work);
+  if (!inverseSqrt(members, 1, work, t, work + members * row)) fill(members * members, NaN, t);
+  gemm(1, members, count, 1, d, 0, 8, s, row, 0, first, 0);
+  gemm(1, members, members, 1, first, 0, 8, t, row, 0, second, 0);
+  gemm(1, members, members, 1, second, 0, 8, t, row, 0, first, 0);
+  for (let i = 0; i < members; i++) affine(members, t + i * row, 0, 1, get(first, i), t + i * row);
+}
+
+/**
+ * Updates the `rowCount` ensemble rows listed at `rows` from the `count` observations listed at `nearby`, with their
+ * taper `weights`. `work` holds count (members + 1) + 7 `members`^2 doubles.
+ */
+export function transformDomain(
+  members: i32, ensemble: usize, rowCount: i32, rows: usize, count: i32, nearby: usize, weights: usize, s: usize,
+  d: usize, work: usize,
+): void {
+  if (count == 0) return;
+  const row = bytes(members), localD = work + count * row, t = localD + bytes(count), rest = t + members * row;
+  for (let k = 0; k < count; k++) {
+    const root = sqrt(get(weights, k)), observation = getInt(nearby, k);
+    scale(members, root, s + observation * row, work + k * row);
+    put(localD, k, root * get(d, observation));
+  }
+  transformMatrix(count, members, work, localD, t, rest);
+  for (let first = 0; first < rowCount; first += 6) {
+    const height = min(6, rowCount - first);
+    for (let i = 0; i < height; i++) {
+      const x = ensemble + getInt(rows, first + i) * row, mean = sum(members, x) / members;
+      affine(members, x, mean, 1, 0, rest + i * row);
+      fill(members, mean, rest + (6 + i) * row);
+    }
+    gemm(height, members, members, 1, rest, row, 8, t, row, 1, rest + 6 * row, row);
+    for (let i = 0; i < height; i++) scale(members, 1, rest + (6 + i) * row, ensemble + getInt(rows, first + i) * row);
+  }
+}

@@ -1,0 +1,53 @@
+// Lorenz-63 by the classical Runge-Kutta scheme. A tile of members is copied to `work`, takes every step of the window
+// there, two members to a vector, and is copied back.
+import { add, bytes, fma, fnma, mul, put, splat, sub } from "../simd";
+import { normals, position } from "../random/generator";
+import { axpy, copy } from "../vector/blas";
+
+export const TILE = 256;
+const ROW: usize = 2048;
+
+function stepTile(count: i32, tile: usize, dt: f64, sigma: f64, rho: f64, beta: f64): void {
+  const s = splat(sigma), r = splat(rho), b = splat(beta);
+  const half = splat(dt / 2), whole = splat(dt), sixth = splat(dt / 6), two = splat(2);
+  for (let at = tile, end = tile + bytes(count); at < end; at += 16) {
+    const x0 = v128.load(at), y0 = v128.load(at, ROW), z0 = v128.load(at, 2 * ROW);
+    let sumX = mul(s, sub(y0, x0)), sumY = sub(mul(x0, sub(r, z0)), y0), sumZ = fnma(b, z0, mul(x0, y0));
+    let x = fma(half, sumX, x0), y = fma(half, sumY, y0), z = fma(half, sumZ, z0);
+
+    let dx = mul(s, sub(y, x)), dy = fnma(x, z, sub(mul(x, r), y)), dz = fnma(b, z, mul(x, y));
+    sumX = fma(two, dx, sumX), sumY = fma(two, dy, sumY), sumZ = fma(two, dz, sumZ);
+    x = fma(half, dx, x0), y = fma(half, dy, y0), z = fma(half, dz, z0);
+
+    dx = mul(s, sub(y, x)), dy = fnma(x, z, sub(mul(x, r), y)), dz = fnma(b, z, mul(x, y));
+    sumX = fma(two, dx, sumX), sumY = fma(two, dy, sumY), sumZ = fma(two, dz, sumZ);
+    x = fma(whole, dx, x0), y = fma(whole, dy, y0), z = fma(whole, dz, z0);
+
+    v128.store(at, fma(sixth, fma(s, sub(y, x), sumX), x0));
+    v128.store(at, fma(sixth, add(fnma(x, z, sub(mul(x, r), y)), sumY), y0), ROW);
+    v128.store(at, fma(sixth, fnma(b, z, fma(x, y, sumZ)), z0), 2 * ROW);
+  }
+}
+
+/** Advances tiles `begin` to `end`, of TILE members each, in place. `work` holds 4 TILE doubles. */
+export function advance(
+  begin: i32, end: i32, work: usize, members: i32, states: usize, steps: i32, dt: f64, sigma: f64, rho: f64, beta: f64,
+  noiseStd: f64, keyHigh: u32, keyLow: u32, firstDraw: f64,
+): void {
+  const draws = work + 3 * ROW;
+  for (let first = begin * TILE; first < min(members, end * TILE); first += TILE) {
+    const count = min(TILE, members - first);
+    for (let i = 0; i < 3; i++) {
+      copy(count, states + bytes(i * members + first), work + i * ROW);
+      if (count & 1) put(work + i * ROW, count, 0);
+    }
+    for (let step = 0; step < steps; step++) {
+      stepTile(count, work, dt, sigma, rho, beta);
+      for (let i = 0; i < 3 && noiseStd != 0; i++) {
+        normals(count, position(keyHigh, keyLow, firstDraw + (3.0 * step + i) * members + first), draws);
+        axpy(count, noiseStd, draws, work + i * ROW);
+      }
+    }
+    for (let i = 0; i < 3; i++) copy(count, work + i * ROW, states + bytes(i * members + first));
+  }
+}

@@ -1,0 +1,2 @@
+/** Sextant's version, which every result records. A test holds it equal to the one in deno.json. */
+export const VERSION = "0.1.0";

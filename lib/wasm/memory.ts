@@ -1,0 +1,121 @@
+/**
+ * The one memory that all kernels and threads share, used as a stack.
+ *
+ * Nothing that lasts lives here: filters keep their state in ordinary arrays, and a kernel call borrows space inside
+ * {@linkcode scoped}. So nothing needs freeing, and the memory in use never exceeds that of the largest single call.
+ * Its size is fixed, which makes V8's bounds checks cheap and keeps views valid; untouched pages cost nothing.
+ */
+import { InputError } from "../errors.ts";
+
+/** The arrays that kernels read and write. */
+export type KernelArray = Float64Array | Int32Array;
+
+const PAGE = 65536;
+/** What the modules declare: all 4 GiB that WASM can address. */
+export const FULL_PAGES = 65536;
+/** The first page holds the tables of asm/random/generator.ts, and keeps address 0 free to mean "none". */
+const BOTTOM = PAGE;
+
+let memory: WebAssembly.Memory | undefined;
+let buffer: ArrayBufferLike;
+/** Scratch grows up from the bottom to `top`; what is kept for good grows down from the end to `ceiling`. */
+let top = BOTTOM, ceiling = 0, depth = 0;
+const writeBacks: KernelArray[] = [];
+
+/** The memory, reserved on first use. Where the address space is limited, it is halved until it fits. */
+export function sharedMemory(): WebAssembly.Memory {
+  for (let pages = FULL_PAGES; !memory; pages /= 2) {
+    try {
+      memory = new WebAssembly.Memory({ initial: pages, maximum: pages, shared: true });
+      buffer = memory.buffer;
+      ceiling = buffer.byteLength - PAGE;
+    } catch (cause) {
+      if (pages <= 256) {
+        throw new InputError("Cannot reserve even 16 MiB for the kernels: raise `ulimit -v`.", { cause });
+      }
+    }
+  }
+  return memory;
+}
+
+/** Refuses, in the words "Cannot `attempt`", a need for more doubles than the kernels' memory holds. */
+export function requireMemory(doubles: number, attempt: string): void {
+  sharedMemory();
+  if (8 * doubles <= ceiling - top) return;
+  const gib = (bytes: number) => `${(bytes / 2 ** 30).toPrecision(3)} GiB`;
+  throw new InputError(
+    `Cannot ${attempt}: that needs ${gib(8 * doubles)} of memory, and the kernels have ${gib(ceiling - top)} free. ` +
+      "Use fewer members, variables or observations.",
+  );
+}
+
+/** The address of room for `doubles` doubles, with undefined contents, until the scope ends. */
+export function reserve(doubles: number): number {
+  if (depth === 0) throw new Error("Kernel memory can only be taken inside scoped().");
+  if (!(8 * doubles <= ceiling - top)) requireMemory(doubles, "run this computation");
+  const address = top;
+  top += Math.ceil(doubles / 8) * 64;
+  return address;
+}
+
+/** The address of `bytes` zeroed bytes that are never given back. */
+export function reserveForGood(bytes: number): number {
+  requireMemory(bytes / 8 + 8, "load the kernels");
+  return ceiling -= Math.ceil(bytes / 64) * 64;
+}
+
+/** Runs `body`, copies its outputs back, and releases all kernel memory that it took. */
+export function scoped<T>(body: () => T): T {
+  const mark = top, pending = writeBacks.length;
+  if (!memory) sharedMemory();
+  depth++;
+  try {
+    const result = body();
+    for (let i = pending; i < writeBacks.length; i += 2) writeBacks[i].set(writeBacks[i + 1]);
+    return result;
+  } finally {
+    depth--;
+    top = mark;
+    if (writeBacks.length !== pending) writeBacks.length = pending;
+  }
+}
+
+/** An array with undefined contents that kernels use without copying. It must not outlive the scope. */
+export function scratch(length: number): Float64Array {
+  const address = reserve(length);
+  return new Float64Array(buffer, address, length);
+}
+
+/** `array` itself if it lies in kernel memory, or else a copy there that lasts until the scope ends. */
+export function resident<T extends KernelArray>(array: T): T {
+  if (array.buffer === buffer) return array;
+  const copy = twinOf(array);
+  copy.set(array);
+  return copy;
+}
+
+function twinOf<T extends KernelArray>(array: T): T {
+  const address = reserve(array.byteLength / 8);
+  if (array instanceof Int32Array) return new Int32Array(buffer, address, array.length) as T;
+  return new Float64Array(buffer, address, array.length) as T;
+}
+
+/** The address at which a kernel can read `array`. */
+export function input(array: KernelArray): number {
+  return resident(array).byteOffset;
+}
+
+/** The address at which a kernel writes all of `array`. The values arrive when the scope ends. */
+export function output(array: KernelArray): number {
+  if (array.buffer === buffer) return array.byteOffset;
+  const copy = twinOf(array);
+  writeBacks.push(array, copy);
+  return copy.byteOffset;
+}
+
+/** The address at which a kernel updates `array`. The values arrive when the scope ends. */
+export function inout(array: KernelArray): number {
+  const copy = resident(array);
+  if (copy !== array) writeBacks.push(array, copy);
+  return copy.byteOffset;
+}
