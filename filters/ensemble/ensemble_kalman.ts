@@ -1,0 +1,45 @@
+/** What all ensemble Kalman filters share: their options, inflation, and the Gaussian log-likelihood. */
+import type { Analysis } from "../../lib/core/filter.ts";
+import { LOCALIZATION, type Localization, requireGeometry } from "../../lib/core/localization.ts";
+import { resolveOptions, type Schema, settingsOf } from "../../lib/core/options.ts";
+import { ensembleLogLikelihood } from "../../lib/core/whitening.ts";
+import { type EnsembleFilter, ensembleFilter, MEMBERS } from "./ensemble_filter.ts";
+import { INFLATION, type InflationOptions, withInflation } from "./inflation.ts";
+
+/** The options of every ensemble Kalman filter. */
+export const ENSEMBLE_KALMAN = {
+  name: "ensemble Kalman filter",
+  options: { members: MEMBERS, ...INFLATION.options },
+} as const;
+
+/** The options of every ensemble Kalman filter. */
+export type EnsembleKalmanOptions = InflationOptions & { members: number };
+
+/** The `localization` option of the filters that can taper. */
+export const LOCALIZED = {
+  type: "data",
+  about: "How influence fades with distance: taper, support and verticalSupport.",
+} as const;
+
+/** Makes a filter from its schema, its options and an update, which gets the options checked and with defaults. */
+export function ensembleKalmanFilter<Given extends EnsembleKalmanOptions & { localization?: Localization }>(
+  schema: Schema,
+  options: Given,
+  updateFor: (resolved: Given) => Analysis["update"],
+): EnsembleFilter {
+  const resolved: Given = resolveOptions(schema, options);
+  const localization = resolved.localization === undefined
+    ? undefined
+    : resolveOptions(LOCALIZATION, resolved.localization);
+  const update = updateFor({ ...resolved, localization });
+  const analysis: Analysis = {
+    start: (space) => void (localization && requireGeometry(space, schema.name)),
+    update(members, space, context): number | undefined {
+      const logLikelihood = context.wantsLikelihood ? ensembleLogLikelihood(members, context.batch) : undefined;
+      update(members, space, context, undefined);
+      return logLikelihood;
+    },
+  };
+  const settings = { ...settingsOf(schema, { ...resolved, localization }), members: resolved.members };
+  return ensembleFilter(settings, withInflation(analysis, resolved, localization));
+}

@@ -1,0 +1,89 @@
+/**
+ * The ensemble transform Kalman filter (Bishop et al. 2001) with the symmetric square root (Wang et al. 2004). With
+ * fewer observations than members, the same transform is formed in observation space.
+ */
+import { anomaliesOf } from "../../lib/core/ensemble.ts";
+import { type Whitened, whitened } from "../../lib/core/whitening.ts";
+import { cholesky, solveCholesky } from "../../lib/math/cholesky.ts";
+import { inverseSqrt } from "../../lib/math/decompositions.ts";
+import {
+  addToDiagonal,
+  type Matrix,
+  matrix,
+  requireLength,
+  requireShape,
+  shiftRows,
+  temporary,
+  updating,
+} from "../../lib/math/matrix.ts";
+import { multiply, multiplyVector, rowGram } from "../../lib/math/product.ts";
+import { transformMatrix } from "../../lib/wasm/analysis.ts";
+import type { EnsembleFilter } from "./ensemble_filter.ts";
+import { ENSEMBLE_KALMAN, ensembleKalmanFilter, type EnsembleKalmanOptions } from "./ensemble_kalman.ts";
+
+/** The declaration of {@linkcode etkf}. */
+export const ETKF = {
+  kind: "filter",
+  name: "etkf",
+  summary: "The ensemble transform Kalman filter: deterministic, global, with the symmetric square root.",
+  reference: "Bishop et al. (2001)",
+  create: etkf,
+  options: ENSEMBLE_KALMAN.options,
+} as const;
+
+/**
+ * The members x members matrix T for which the analysis is the forecast mean plus the forecast anomalies times T:
+ * T = Z + Z² Sᵀ d 1ᵀ, with Z = (I + Sᵀ S)^-1/2.
+ */
+export function ensembleTransform(
+  seen: Whitened,
+  out: Matrix = matrix(seen.anomalies.columns, seen.anomalies.columns),
+): Matrix {
+  const { rows, columns } = seen.anomalies;
+  requireShape(seen.anomalies, rows, columns, "form an ensemble transform");
+  requireLength(seen.innovation, rows, "form an ensemble transform");
+  requireShape(out, columns, columns, "store an ensemble transform");
+  return transformMatrix(seen, out);
+}
+
+/** Replaces the members by their mean plus their anomalies times `transform`. */
+export function applyTransform(members: Matrix, transform: Matrix): void {
+  updating(members, (out) => {
+    const { mean, anomalies } = anomaliesOf(out, 1, temporary(out.rows, out.columns));
+    shiftRows(multiply(anomalies, transform, { out }), mean);
+  });
+}
+
+/** With Z = (I + S Sᵀ)^-1/2, the transform is I + Sᵀ (Z² d 1ᵀ - (I + Z)⁻¹ Z² S). */
+function updateInObservationSpace(members: Matrix, { anomalies: s, innovation }: Whitened): void {
+  const square = () => temporary(s.rows, s.rows), z = inverseSqrt(rowGram(s, 1, square()), 1, square());
+  const inverse = multiply(z, z, { symmetric: true, out: square() }), shift = multiplyVector(inverse, innovation);
+  const shrink = solveCholesky(cholesky(addToDiagonal(z, 1), z), inverse);
+  const weights = shiftRows(multiply(shrink, s, { out: temporary(s.rows, s.columns) }), shift, -1);
+  const { anomalies } = anomaliesOf(members, 1, temporary(members.rows, members.columns));
+  const cross = multiply(anomalies, s, { transposeB: true, out: temporary(members.rows, s.rows) });
+  multiply(cross, weights, { out: members, keep: 1 });
+}
+
+/** The ETKF's update of the members, in place, from their whitened view of the observations. */
+export function etkfUpdate(members: Matrix, seen: Whitened): void {
+  updating(members, (x) => {
+    if (seen.anomalies.rows < 0.6 * x.columns) updateInObservationSpace(x, seen);
+    else applyTransform(x, ensembleTransform(seen, temporary(x.columns, x.columns)));
+  });
+}
+
+/**
+ * The ensemble transform Kalman filter.
+ *
+ * @example
+ * ```ts
+ * import { etkf } from "@sextant/sextant";
+ * const filter = etkf({ members: 40, inflation: 1.02 });
+ * ```
+ */
+export function etkf(options: EnsembleKalmanOptions): EnsembleFilter {
+  return ensembleKalmanFilter(ETKF, options, () => (members, _space, { batch }) => {
+    etkfUpdate(members, whitened(members, batch, temporary(batch.values.length, members.columns)));
+  });
+}

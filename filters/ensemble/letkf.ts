@@ -1,0 +1,51 @@
+/**
+ * The local ensemble transform Kalman filter (Hunt et al. 2007): an ETKF at each place, with the inverse error variance
+ * of each observation multiplied by its taper. The result is the paper's, but a domain with few rows never forms its
+ * transform; see asm/analysis/local.ts.
+ */
+import { domainsOf } from "../../lib/core/domains.ts";
+import { type Localization, neighbours, requireGeometry, requirePlaces } from "../../lib/core/localization.ts";
+import { whitened } from "../../lib/core/whitening.ts";
+import { temporary } from "../../lib/math/matrix.ts";
+import { transformLocally } from "../../lib/wasm/analysis.ts";
+import type { EnsembleFilter } from "./ensemble_filter.ts";
+import { ENSEMBLE_KALMAN, ensembleKalmanFilter, type EnsembleKalmanOptions, LOCALIZED } from "./ensemble_kalman.ts";
+import { ensembleTransform } from "./etkf.ts";
+import { transformEachDomain } from "./local.ts";
+
+/** The declaration of {@linkcode letkf}. */
+export const LETKF = {
+  kind: "filter",
+  name: "letkf",
+  summary: "The local ETKF: an analysis at each place from the observations near it.",
+  reference: "Hunt et al. (2007)",
+  create: letkf,
+  options: { ...ENSEMBLE_KALMAN.options, localization: { ...LOCALIZED, required: true } },
+} as const;
+
+/**
+ * The local ensemble transform Kalman filter.
+ *
+ * @example
+ * ```ts
+ * import { gaspariCohn, letkf } from "@sextant/sextant";
+ * const filter = letkf({ members: 20, inflation: 1.02, localization: gaspariCohn({ support: 15 }) });
+ * ```
+ */
+export function letkf(options: EnsembleKalmanOptions & { localization: Localization }): EnsembleFilter {
+  return ensembleKalmanFilter(LETKF, options, ({ localization }) => (members, space, { batch }) => {
+    const { columns } = members;
+    if (!batch.error.covariance.diagonal) {
+      return transformEachDomain(
+        members,
+        space,
+        batch,
+        localization,
+        (domain) => ensembleTransform(domain, temporary(columns, columns)),
+      );
+    }
+    const geometry = requireGeometry(space, "letkf"), domains = domainsOf(geometry.places, localization);
+    const near = neighbours(geometry, domains.places, requirePlaces(batch, "letkf"), localization);
+    transformLocally(members, domains, near, whitened(members, batch, temporary(batch.values.length, columns)));
+  });
+}

@@ -1,0 +1,145 @@
+/** A particle filter is a proposal, a likelihood, a resampler and a rejuvenation. This file puts them together. */
+import type { Analysis, AnalysisContext, Cycle, Estimate, Filter } from "../../lib/core/filter.ts";
+import { moments } from "../../lib/core/ensemble.ts";
+import { applyBounds, integrate, type Model, type Space } from "../../lib/core/model.ts";
+import { type Batch, residualsOf } from "../../lib/core/observations.ts";
+import type { Options, Settings } from "../../lib/core/options.ts";
+import { effectiveSize, normalizeLogWeights } from "../../lib/core/weights.ts";
+import { type Matrix, requireLength, selectColumns, temporary } from "../../lib/math/matrix.ts";
+import { scoped } from "../../lib/wasm/memory.ts";
+import { initialMembers, MEMBERS, replaceMembers } from "../ensemble/ensemble_filter.ts";
+import { type Resampler, resamplerOf, type ResamplingName } from "./resampling.ts";
+
+/** A way across the window that may look at the coming observations. */
+export interface Proposal {
+  /** Refuses a model that lacks something it needs. */
+  check?(model: Model): void;
+  /** Moves the particles in place, and returns for each the log of its transition density over its proposal density. */
+  move(particles: Matrix, cycle: Cycle): Float64Array;
+}
+
+/** The log density of the batch given each particle. */
+export type Likelihood = (particles: Matrix, batch: Batch, space: Space) => Float64Array;
+
+/** Separates, in place, the copies that resampling made. `weighted` is the estimate that they were drawn from. */
+export type Rejuvenation = (particles: Matrix, weighted: Estimate, space: Space, context: AnalysisContext) => void;
+
+/** The options of every filter that resamples weighted particles. */
+export const PARTICLES = {
+  name: "particle filter",
+  options: {
+    members: MEMBERS,
+    resampling: {
+      type: "data",
+      default: "systematic",
+      about: 'The scheme: "systematic", "stratified", "residual" or "multinomial"; from code, also a function.',
+    },
+    resampleBelow: {
+      type: "number",
+      min: 0,
+      max: 1,
+      default: 0.5,
+      about: "The share of effective particles at or under which to resample.",
+    },
+  },
+} as const;
+
+/** The options of every filter that resamples weighted particles. */
+export type ParticleOptions = Options<typeof PARTICLES> & { members: number; resampling?: ResamplingName | Resampler };
+
+/** The parts of a particle filter. Those left out are the bootstrap filter's. */
+export type ParticleParts = ParticleOptions & {
+  proposal?: Proposal;
+  likelihood?: Likelihood;
+  rejuvenation?: Rejuvenation;
+};
+
+/** What a particle filter carries. */
+export interface ParticleState {
+  /** The particles. */
+  members: Matrix;
+  /** The logarithms of their weights, which sum to 1; absent while they are equal. */
+  logWeights?: Float64Array;
+  /** The proposal's correction to them, between a forecast and its analysis. */
+  correction?: Float64Array;
+}
+
+/** The density of the batch's own error law. */
+export function observationLikelihood(particles: Matrix, batch: Batch): Float64Array {
+  return scoped(() =>
+    batch.error.logDensity(residualsOf(particles, batch, temporary(batch.values.length, particles.columns)))
+  );
+}
+
+/** Records the effective sample size of the weights, warns if they have collapsed, and returns it. */
+export function reportWeights(weights: Float64Array, context: AnalysisContext): number {
+  const size = effectiveSize(weights);
+  context.record("effectiveSize", size);
+  if (size < Math.min(1.5, 0.55 * weights.length)) {
+    context.warn(
+      "The weights collapsed onto one particle. Use more particles, fewer observations at once, or a local filter.",
+    );
+  }
+  return size;
+}
+
+/**
+ * Makes a particle filter from its parts. Estimates are weighted, and taken before resampling.
+ *
+ * @example
+ * ```ts
+ * import { observationLikelihood, particleFilter } from "@sextant/sextant";
+ * const cautious = particleFilter({ name: "cautious" }, {
+ *   members: 500,
+ *   likelihood: (particles, batch) => observationLikelihood(particles, batch).map((value) => value / 2),
+ * });
+ * ```
+ */
+export function particleFilter(settings: Settings, parts: ParticleParts): Filter<ParticleState> {
+  const { proposal, rejuvenation, resampleBelow = PARTICLES.options.resampleBelow.default } = parts;
+  const likelihood: Likelihood = parts.likelihood ?? observationLikelihood;
+  const resample = resamplerOf(parts.resampling ?? PARTICLES.options.resampling.default);
+
+  function analyze(state: ParticleState, space: Space, context: AnalysisContext, threshold: number): Estimate {
+    const { members, logWeights: old, correction } = state, n = members.columns, equal = -Math.log(n);
+    const logWeights = context.batch.values.length ? likelihood(members, context.batch, space) : new Float64Array(n);
+    requireLength(logWeights, n, "weigh the particles");
+    for (let j = 0; j < n; j++) logWeights[j] += (old ? old[j] : equal) + (correction ? correction[j] : 0);
+    const { weights, logTotal } = normalizeLogWeights(logWeights), informed = context.batch.values.length || correction;
+    const estimate = { ...moments(members, weights), members, weights, logLikelihood: informed ? logTotal : 0 };
+    state.correction = undefined;
+    if (reportWeights(weights, context) <= threshold * n && informed) {
+      state.members = selectColumns(members, resample(weights, context.random));
+      state.logWeights = undefined;
+      rejuvenation?.(state.members, estimate, space, context);
+      applyBounds(state.members, space.bounds);
+    } else if (informed) {
+      state.logWeights = logWeights.map((value) => value - logTotal);
+    }
+    return estimate;
+  }
+
+  const analysis: Analysis = {
+    update(members, space, context): number | undefined {
+      const state = { members }, { logLikelihood } = analyze(state, space, context, 1);
+      members.data.set(state.members.data);
+      return logLikelihood;
+    },
+  };
+
+  return {
+    settings,
+    looksAhead: proposal !== undefined,
+    analysis: proposal ? undefined : analysis,
+    start(start): ParticleState {
+      proposal?.check?.(start.model);
+      return { members: initialMembers(start, parts.members) };
+    },
+    forecast: (state, cycle) =>
+      replaceMembers(state, (particles) => {
+        if (proposal) state.correction = proposal.move(particles, cycle).slice();
+        else integrate(cycle.model, particles, cycle, cycle.random);
+      }, state.logWeights && normalizeLogWeights(state.logWeights).weights),
+    analyze: (state, cycle) => analyze(state, cycle.model, cycle, resampleBelow),
+  };
+}

@@ -1,0 +1,97 @@
+/** The four classical resampling schemes, as compared by Douc et al. (2005). Each returns parents in rising order. */
+import { InputError, NumericalError, shown } from "../../lib/errors.ts";
+import type { Random } from "../../lib/math/random.ts";
+import { logEach, sum } from "../../lib/math/vector.ts";
+
+/** Draws `count` parents, by default as many as there are weights, each in proportion to its weight. */
+export type Resampler = (weights: Float64Array, random: Random, count?: number) => Int32Array;
+
+/**
+ * The particle under each of some rising positions in [0, 1], with the weights laid end to end. Whatever the rounding,
+ * it is never out of range and never one of zero weight.
+ */
+export function parentsAt(weights: Float64Array, positions: Float64Array): Int32Array {
+  const total = sum(weights), parents = new Int32Array(positions.length);
+  if (!(total > 0 && total < Infinity)) throw new NumericalError(`Cannot resample: the weights sum to ${total}.`);
+  let last = weights.length - 1;
+  while (weights[last] === 0) last--;
+  for (let k = 0, parent = 0, reached = weights[0]; k < positions.length; k++) {
+    const position = positions[k] * total;
+    while (reached <= position && parent < last) reached += weights[++parent];
+    parents[k] = parent;
+  }
+  return parents;
+}
+
+/** Independent draws. Sums of exponential gaps give them already sorted. */
+export function multinomialResampling(
+  weights: Float64Array,
+  random: Random,
+  count: number = weights.length,
+): Int32Array {
+  const positions = logEach(random.fillUniform(new Float64Array(count + 1)));
+  for (let k = 1; k <= count; k++) positions[k] += positions[k - 1];
+  for (let k = 0; k < count; k++) positions[k] /= positions[count];
+  return parentsAt(weights, positions.subarray(0, count));
+}
+
+/** One independent draw in each of `count` equal strata. */
+export function stratifiedResampling(
+  weights: Float64Array,
+  random: Random,
+  count: number = weights.length,
+): Int32Array {
+  const positions = random.fillUniform(new Float64Array(count));
+  for (let k = 0; k < count; k++) positions[k] = (k + positions[k]) / count;
+  return parentsAt(weights, positions);
+}
+
+/**
+ * One draw, repeated in each of `count` equal strata.
+ *
+ * @example
+ * ```ts
+ * import { Random, systematicResampling } from "@sextant/sextant";
+ * systematicResampling(Float64Array.of(0.5, 0, 0.25, 0.25), new Random(1)); // 0, 0, 2, 3
+ * ```
+ */
+export function systematicResampling(
+  weights: Float64Array,
+  random: Random,
+  count: number = weights.length,
+): Int32Array {
+  const positions = new Float64Array(count), offset = random.uniform();
+  for (let k = 0; k < count; k++) positions[k] = (k + offset) / count;
+  return parentsAt(weights, positions);
+}
+
+/** The whole part of each particle's expected number of copies, and independent draws for the rest. */
+export function residualResampling(weights: Float64Array, random: Random, count: number = weights.length): Int32Array {
+  const factor = count / sum(weights), copies = weights.map((weight) => Math.floor(weight * factor * (1 + 1e-13)));
+  const left = count - sum(copies), parents = new Int32Array(count);
+  if (left !== 0) {
+    const rests = weights.map((weight, j) => Math.max(0, weight * factor - copies[j]));
+    for (const parent of multinomialResampling(rests, random, left || 0)) copies[parent]++;
+  }
+  for (let j = 0, k = 0; j < copies.length; k += copies[j++]) parents.fill(j, k, k + copies[j]);
+  return parents;
+}
+
+/** The name of a scheme. */
+export type ResamplingName = "systematic" | "stratified" | "residual" | "multinomial";
+
+const RESAMPLERS: Record<ResamplingName, Resampler> = {
+  systematic: systematicResampling,
+  stratified: stratifiedResampling,
+  residual: residualResampling,
+  multinomial: multinomialResampling,
+};
+
+/** The scheme of that name. A function is returned as it is. */
+export function resamplerOf(scheme: ResamplingName | Resampler): Resampler {
+  if (typeof scheme === "function") return scheme;
+  if (Object.hasOwn(RESAMPLERS, scheme)) return RESAMPLERS[scheme];
+  throw new InputError(
+    `Cannot resample: "resampling" must be one of ${Object.keys(RESAMPLERS).join(", ")}; received ${shown(scheme)}.`,
+  );
+}

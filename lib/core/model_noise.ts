@@ -1,0 +1,93 @@
+/** Gaussian noise added after each step, for any model. */
+import { addScaled, type Matrix, requireShape, rowRange, temporaryCopy, updating } from "../math/matrix.ts";
+import { type Draws, Random } from "../math/random.ts";
+import { scoped } from "../wasm/memory.ts";
+import { addGaussian, type Covariance, covarianceFrom, type CovarianceLike } from "./covariance.ts";
+import { applyBounds, type Model, type NoiseSource, type Span } from "./model.ts";
+import type { Options } from "./options.ts";
+
+/** The options of every model with additive noise. */
+export const ADDITIVE_NOISE = {
+  name: "noise",
+  options: {
+    noiseStd: {
+      type: "numbers",
+      min: 0,
+      about: "The standard deviation of the noise added after each step: one for all variables, or one each.",
+    },
+    noiseCovariance: { type: "data", about: "The covariance matrix of that noise, in place of noiseStd." },
+  },
+} as const;
+
+/** The options of every model with additive noise. */
+export type NoiseOptions = Options<typeof ADDITIVE_NOISE> & { noiseCovariance?: CovarianceLike };
+
+/** The covariance that the options give, or `undefined` for no noise. */
+export function noiseCovarianceOf(options: NoiseOptions, size: number): Covariance | undefined {
+  const covariance = covarianceFrom(options.noiseStd, options.noiseCovariance, size, ["noiseStd", "noiseCovariance"]);
+  return covariance?.variances.some((variance) => variance > 0) ? covariance : undefined;
+}
+
+/** A kernel that takes a whole span and adds independent noise of one standard deviation after each step. */
+export type FusedAdvance = (states: Matrix, span: Span, noiseStd: number, draws: Draws) => void;
+
+const NO_DRAWS: Draws = [0, 0, 0];
+
+function addNoise(states: Matrix, covariance: Covariance, source: NoiseSource, step: number, factor: number): void {
+  if (source instanceof Random) return void addGaussian(states, covariance, source, factor);
+  scoped(() => {
+    const draws = temporaryCopy(rowRange(source, step * states.rows, (step + 1) * states.rows));
+    addScaled(states, covariance.colour(draws), factor);
+  });
+}
+
+/**
+ * The model with its noise replaced by N(0, `covariance`) after each step, or with none.
+ *
+ * @example
+ * ```ts
+ * import { diagonalCovariance, lorenz96, withNoise } from "@sextant/sextant";
+ * withNoise(lorenz96(), diagonalCovariance(0.1, 40));
+ * ```
+ */
+export function withNoise(model: Model, covariance: Covariance | undefined): Model {
+  return {
+    ...model,
+    noise: covariance && { size: model.size, covariance },
+    advance(states, span, source): void {
+      requireShape(states, model.size, states.columns, `step ${model.settings.name}`);
+      if (!covariance || !source) return model.advance(states, span);
+      if (!(source instanceof Random)) {
+        requireShape(source, span.steps * model.size, states.columns, "use supplied noise");
+      }
+      updating(states, (x) => {
+        for (let step = 0; step < span.steps; step++) {
+          model.advance(x, { time: span.time + step * span.dt, steps: 1, dt: span.dt });
+          addNoise(x, covariance, source, step, Math.sqrt(span.dt / model.dt));
+          applyBounds(x, model.bounds);
+        }
+      });
+    },
+  };
+}
+
+/** Completes a model whose kernel can add its own noise. Any other noise takes the general route, with the same draws. */
+export function withFusedNoise(
+  model: Omit<Model, "advance">,
+  covariance: Covariance | undefined,
+  fused: FusedAdvance,
+): Model {
+  const general = withNoise({ ...model, advance: (states, span) => fused(states, span, 0, NO_DRAWS) }, covariance);
+  if (!covariance?.diagonal || covariance.variances.some((variance) => variance !== covariance.variances[0])) {
+    return general;
+  }
+  return {
+    ...general,
+    advance(states, span, source): void {
+      if (!(source instanceof Random)) return general.advance(states, span, source);
+      requireShape(states, model.size, states.columns, `step ${model.settings.name}`);
+      const std = Math.sqrt(covariance.variances[0] * span.dt / model.dt);
+      fused(states, span, std, source.take(span.steps * states.data.length));
+    },
+  };
+}

@@ -1,0 +1,6 @@
+/**
+ * Independent jobs on all cores.
+ *
+ * @module
+ */
+export * from "./jobs.ts";

@@ -1,0 +1,34 @@
+/** A fingerprint of the code that a module runs, so that results of other code are never reused. */
+import { fingerprint } from "../io/pack.ts";
+import { VERSION } from "../version.ts";
+
+const IMPORT = /\b(?:from|import)\s*\(?\s*["']([^"'\n]+)["']/g;
+
+function resolved(specifier: string, importer: string): string {
+  try {
+    return /^\.{0,2}\//.test(specifier) ? new URL(specifier, importer).href : import.meta.resolve(specifier);
+  } catch {
+    return specifier;
+  }
+}
+
+/** The text of a local file. Any other module is known by its address, which holds its version. */
+function contentOf(url: string): string | undefined {
+  try {
+    return url.startsWith("file:") ? Deno.readTextFileSync(new URL(url)) : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/** The fingerprint of these modules and of all that they import by a literal name, wherever they are stored. */
+export function codeFingerprint(modules: readonly string[]): string {
+  const seen = new Set(modules), parts = [VERSION];
+  for (const url of seen) {
+    const text = contentOf(url);
+    parts.push(text ?? (url.startsWith("file:") ? "" : url));
+    if (url.includes("/node_modules/") && !url.includes("/@sextant/") || url.includes("/npm/")) continue;
+    for (const [, specifier] of text?.matchAll(IMPORT) ?? []) seen.add(resolved(specifier, url));
+  }
+  return fingerprint(...parts);
+}

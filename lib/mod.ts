@@ -1,0 +1,117 @@
+/** The public part of the foundation. Kernel memory and whatever points into it stay private. */
+export { InputError, NumericalError, shown, suggestion } from "./errors.ts";
+export { VERSION } from "./version.ts";
+export { setThreadCount, threadCount } from "./wasm/threads.ts";
+
+export * from "./math/cholesky.ts";
+export * from "./math/decompositions.ts";
+export { type ComplexMatrix, fft, inverseFft, inverseRealFft, realFft } from "./math/fft.ts";
+export {
+  addScaled,
+  addToDiagonal,
+  asColumn,
+  column,
+  columnSquares,
+  copyOf,
+  diagonalOf,
+  identity,
+  type Matrix,
+  matrix,
+  type MatrixLike,
+  matrixOf,
+  multiplyElements,
+  row,
+  rowRange,
+  scale,
+  scaleRows,
+  selectColumns,
+  selectRows,
+  setColumn,
+  shiftRows,
+  tabulate,
+  transpose,
+} from "./math/matrix.ts";
+export * from "./math/product.ts";
+export * from "./math/random.ts";
+export * from "./math/rotation.ts";
+export * from "./math/special.ts";
+export { argsort, cosEach, dot, expEach, logEach, mean, pick, sinEach, sum } from "./math/vector.ts";
+
+export {
+  addCovariance,
+  addGaussian,
+  type Covariance,
+  type CovarianceLike,
+  denseCovariance,
+  diagonalCovariance,
+  sampleGaussian,
+} from "./core/covariance.ts";
+export * from "./core/catalogue.ts";
+export { derivativesOf, finiteDifferenceJacobian, stepJacobian } from "./core/derivatives.ts";
+export * from "./core/ensemble.ts";
+export {
+  type ErrorLaw,
+  type ErrorShape,
+  gaussianErrors,
+  independentErrors,
+  laplaceShape,
+  studentShape,
+} from "./core/error_laws.ts";
+export * from "./core/filter.ts";
+export {
+  type Coordinates,
+  distance,
+  type Geometry,
+  geometryOf,
+  type Metric,
+  type Places,
+  placesAt,
+  ring,
+  selectPlaces,
+} from "./core/geometry.ts";
+export * from "./core/interpolation.ts";
+export {
+  gaspariCohn,
+  LOCALIZATION,
+  type Localization,
+  type Neighbours,
+  neighbours,
+  taperMatrix,
+  taperWeight,
+} from "./core/localization.ts";
+export * from "./core/model.ts";
+export { ADDITIVE_NOISE, type NoiseOptions, withNoise } from "./core/model_noise.ts";
+export { type Batch, residualsOf, selectObservations } from "./core/observations.ts";
+export * from "./core/operators.ts";
+export * from "./core/options.ts";
+export { INITIAL, type Prior, type PriorOptions } from "./core/prior.ts";
+export { type Limit, SPACE, type SpaceOptions } from "./core/space.ts";
+export * from "./core/weights.ts";
+export * from "./core/whitening.ts";
+
+export * from "./run/assimilation.ts";
+export {
+  DivergenceError,
+  type Observed,
+  type Position,
+  type Problem,
+  type Step,
+  type StepOptions,
+} from "./run/cycle.ts";
+export {
+  type Design,
+  EXPERIMENT,
+  type Experiment,
+  type ExperimentOptions,
+  type RunOptions,
+  type Snapshot,
+} from "./run/experiment.ts";
+export { type Network, OBSERVE, observe, type ObserveOptions, type Sensors } from "./run/network.ts";
+export type { OptionalScore, Recording } from "./run/recorder.ts";
+export type { ObservationCounts, Result, Staged, Trajectory, TwinResult } from "./run/result.ts";
+export { TWIN, twin, type TwinOptions } from "./run/twin.ts";
+
+export { type InnovationStatistics, type InnovationSums, predictedMoments } from "./scores/innovations.ts";
+export * from "./scores/lyapunov.ts";
+export * from "./scores/scores.ts";
+export * from "./scores/statistics.ts";

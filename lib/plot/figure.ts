@@ -1,0 +1,99 @@
+/** What all figures share: their look, their axes, and how they are put side by side. */
+import { displayable, type Figure } from "./display.ts";
+
+/** The colours of Okabe and Ito (2008), which colour-blind readers can tell apart. */
+export const PALETTE: readonly string[] = [
+  "#0072B2",
+  "#D55E00",
+  "#009E73",
+  "#CC79A7",
+  "#E69F00",
+  "#56B4E9",
+  "#999999",
+  "#F0E442",
+];
+
+/** One axis. */
+export interface AxisOptions {
+  /** What it shows. */
+  label: string;
+  /** Whether it is logarithmic. Values that are not positive are then left out. */
+  log?: boolean;
+  /** Its ends. By default it fits the data. */
+  domain?: readonly [number, number];
+}
+
+/** An axis, or only its label. */
+export type AxisLike = string | AxisOptions;
+
+/** The options of every chart. */
+export interface ChartOptions {
+  /** The title. */
+  title?: string;
+  /** The width of the plotting area, in pixels. */
+  width?: number;
+  /** Its height. */
+  height?: number;
+}
+
+const CONFIG = {
+  font: "Arimo, Arial, Helvetica, sans-serif",
+  view: { stroke: "#bbb" },
+  title: { fontSize: 13, anchor: "start", limit: 900 },
+  axis: { labelFontSize: 11, titleFontSize: 12, titleFontWeight: "normal", gridColor: "#eee" },
+  legend: { labelFontSize: 11, titleFontSize: 12, titleFontWeight: "normal", labelLimit: 300 },
+  range: { category: PALETTE },
+  aria: false,
+};
+
+/** Gives any Vega-Lite specification Sextant's look, and lets it draw itself in a notebook. */
+export function figure(specification: Figure): Figure {
+  const whole = {
+    $schema: "https://vega.github.io/schema/vega-lite/v5.json",
+    background: "white",
+    config: CONFIG,
+    ...specification,
+  };
+  return displayable(whole, () => whole);
+}
+
+/** An axis with all its options. */
+export function axisOptions(axis: AxisLike): AxisOptions {
+  return typeof axis === "string" ? { label: axis } : axis;
+}
+
+/** The Vega-Lite encoding of a numeric field on an axis. */
+export function quantitative(field: string, axis: AxisLike, scale: object = {}): Figure {
+  const { label, log, domain } = axisOptions(axis);
+  return {
+    field,
+    type: "quantitative",
+    title: label,
+    scale: { ...log ? { type: "log" } : { zero: false }, ...scale, ...domain && { domain, nice: false } },
+    axis: { format: log ? "~g" : "~r", labelOverlap: true },
+  };
+}
+
+/** A value as a figure stores it: to seven digits, or null if the axis cannot show it. */
+export function plotted(value: number | null | undefined, axis?: AxisLike): number | null {
+  const drawable = Number.isFinite(value) && !(axis && axisOptions(axis).log && value! <= 0);
+  return drawable ? +value!.toPrecision(7) : null;
+}
+
+/** Several figures in one, in rows of `columns`. Each keeps its own scales and legend. */
+export function panels(figures: readonly Figure[], options: { title?: string; columns?: number } = {}): Figure {
+  return figure({
+    title: options.title,
+    columns: options.columns ?? 2,
+    concat: figures.map(({ $schema: _schema, config: _config, background: _background, ...rest }) => rest),
+    resolve: {
+      scale: {
+        color: "independent",
+        strokeDash: "independent",
+        fill: "independent",
+        stroke: "independent",
+        xOffset: "independent",
+      },
+    },
+  });
+}

@@ -1,0 +1,12 @@
+/**
+ * Figures, as Vega-Lite specifications that draw themselves in Jupyter and save as SVG and PNG.
+ *
+ * @module
+ */
+export { barChart, type BarChartOptions, histogram, type HistogramOptions, rankHistogram } from "./bars.ts";
+export type { Figure } from "./display.ts";
+export * from "./fields.ts";
+export { type AxisLike, type AxisOptions, type ChartOptions, figure, PALETTE, panels } from "./figure.ts";
+export * from "./lines.ts";
+export { saveFigure, toPng, toSvg } from "./render.ts";
+export * from "./results.ts";

@@ -1,0 +1,84 @@
+/**
+ * The convection model of Lorenz (1963), by the classical Runge-Kutta scheme:
+ * dx/dt = sigma (y - x), dy/dt = x (rho - z) - y, dz/dt = x y - beta z.
+ */
+import { rungeKuttaDerivatives } from "../lib/core/derivatives.ts";
+import { integrate, type Model } from "../lib/core/model.ts";
+import { ADDITIVE_NOISE, noiseCovarianceOf, type NoiseOptions, withFusedNoise } from "../lib/core/model_noise.ts";
+import { type Options, resolveOptions, settingsOf } from "../lib/core/options.ts";
+import { matrixOf } from "../lib/math/matrix.ts";
+import { multiply } from "../lib/math/product.ts";
+import { lorenz63Kernels } from "../lib/wasm/built/lorenz63.ts";
+import { inout, scoped } from "../lib/wasm/memory.ts";
+import { parallel } from "../lib/wasm/threads.ts";
+
+/** The declaration of {@linkcode lorenz63}. */
+export const LORENZ63 = {
+  kind: "model",
+  name: "lorenz63",
+  summary: "Three variables x, y and z on the butterfly attractor.",
+  reference: "Lorenz (1963)",
+  create: lorenz63,
+  options: {
+    sigma: { type: "number", default: 10, about: "The Prandtl number." },
+    rho: { type: "number", default: 28, about: "The scaled Rayleigh number." },
+    beta: { type: "number", default: 8 / 3, about: "The geometric factor." },
+    dt: { type: "number", positive: true, default: 0.01, about: "The length of a step." },
+    ...ADDITIVE_NOISE.options,
+  },
+} as const;
+
+/** Members in a tile; as in asm/models/lorenz63.kernels.ts. */
+const TILE = 256;
+/** Long enough, in model time, to forget the start. */
+const SPIN_UP = 20;
+
+/**
+ * The Lorenz-63 model.
+ *
+ * @example
+ * ```ts
+ * import { lorenz63 } from "@sextant/sextant";
+ * const model = lorenz63({ noiseStd: 0.1 });
+ * ```
+ */
+export function lorenz63(options: Options<typeof LORENZ63> & NoiseOptions = {}): Model {
+  const resolved = resolveOptions(LORENZ63, options), { sigma, rho, beta } = resolved;
+  const model: Model = withFusedNoise(
+    {
+      settings: settingsOf(LORENZ63, resolved),
+      size: 3,
+      variables: ["x", "y", "z"],
+      dt: resolved.dt,
+      shortSteps: true,
+      ...rungeKuttaDerivatives({
+        size: 3,
+        tendency: ([x, y, z], out) => out.set([sigma * (y - x), x * (rho - z) - y, x * y - beta * z]),
+        jacobianProduct([x, y, z], vectors, out, _time, transposeA): void {
+          multiply(matrixOf([[-sigma, sigma, 0], [rho - z, -1, -x], [y, x, -beta]]), vectors, { transposeA, out });
+        },
+      }),
+      spinUp: (random) =>
+        integrate(model, random.normals(3, 1).data.map((draw) => 8 + draw), { start: 0, end: SPIN_UP }, random),
+    },
+    noiseCovarianceOf(resolved, 3),
+    ({ columns, data }, { steps, dt }, noiseStd, draws) =>
+      scoped(() => {
+        const task = { items: Math.ceil(columns / TILE), cost: 5 * TILE * steps, work: 4 * TILE };
+        parallel(
+          lorenz63Kernels().advance,
+          task,
+          columns,
+          inout(data),
+          steps,
+          dt,
+          sigma,
+          rho,
+          beta,
+          noiseStd,
+          ...draws,
+        );
+      }),
+  );
+  return model;
+}

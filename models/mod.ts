@@ -1,0 +1,13 @@
+/** The public models. */
+export {
+  odeModel,
+  type OdeModelOptions,
+  OWN_MODEL,
+  type OwnModelOptions,
+  type Returned,
+  stepModel,
+  type StepModelOptions,
+} from "./custom.ts";
+export * from "./linear.ts";
+export * from "./lorenz63.ts";
+export * from "./lorenz96.ts";
