@@ -1,0 +1,38 @@
+"""Runs notebooks top to bottom on the Deno kernel. It needs nbclient (Debian's python3-nbclient).
+
+    python3 tools/notebooks.py [--store] [NOTEBOOK...]
+
+With --store the outputs are saved in the notebooks. DENO names the Deno executable if it is not on the path.
+"""
+import json
+import os
+import shutil
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import nbformat
+from nbclient import NotebookClient
+
+FOLDER = Path(__file__).resolve().parent.parent / "notebooks"
+METADATA = {
+    "kernelspec": {"display_name": "Deno", "language": "typescript", "name": "deno"},
+    "language_info": {"name": "typescript", "file_extension": ".ts"},
+}
+
+paths = [Path(argument) for argument in sys.argv[1:] if argument != "--store"] or sorted(FOLDER.glob("*.ipynb"))
+with tempfile.TemporaryDirectory() as home:
+    kernel = Path(home, "kernels", "deno")
+    kernel.mkdir(parents=True)
+    command = [os.environ.get("DENO") or shutil.which("deno"), "jupyter", "--kernel", "--conn", "{connection_file}"]
+    (kernel / "kernel.json").write_text(json.dumps({"argv": command, **METADATA["kernelspec"]}))
+    os.environ.update(JUPYTER_PATH=home, NO_COLOR="1")
+    for path in paths:
+        notebook, began = nbformat.read(path, as_version=4), time.time()
+        resources = {"metadata": {"path": str(FOLDER)}}
+        NotebookClient(notebook, kernel_name="deno", timeout=120, record_timing=False, resources=resources).execute()
+        print(f"{path.name}: ran in {time.time() - began:.0f} s")
+        if "--store" in sys.argv:
+            notebook.metadata = nbformat.from_dict(METADATA)
+            nbformat.write(notebook, path)

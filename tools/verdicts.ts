@@ -1,0 +1,56 @@
+/**
+ * Runs reproduction scripts at quick size and compares their verdicts with those in scripts/recorded.
+ *
+ *     deno task verdicts [NAME…]                     fails if a verdict differs
+ *     deno task verdicts --record [NAME…]            records the quick verdicts
+ *     deno task verdicts --keep DIR/results.json     keeps a finished --full run
+ */
+import { join } from "node:path";
+import { fileURLToPath } from "node:url";
+import type { Reproduction } from "@sextant/sextant/report";
+import { paperIds } from "../scripts/papers.ts";
+
+const SCRIPTS = fileURLToPath(new URL("../scripts", import.meta.url));
+const recorded = (id: string, scale: string): string => join(SCRIPTS, "recorded", `${id}.${scale}.json`);
+
+function quickVerdicts(id: string): Record<string, string> {
+  const out = Deno.makeTempDirSync(), args = ["run", "-A", join(SCRIPTS, `${id}.ts`), "--json", "--out", out];
+  const { success, stdout } = new Deno.Command(Deno.execPath(), { args, stderr: "inherit" }).outputSync();
+  Deno.removeSync(out, { recursive: true });
+  if (!success) throw new Error(`${id} failed.`);
+  const { claims } = JSON.parse(new TextDecoder().decode(stdout)) as Reproduction;
+  return Object.fromEntries(claims.map(({ id, verdict }) => [id, verdict]));
+}
+
+/** Stores a full run with one claim, or one row of a table, to a line. */
+function keep(path: string): void {
+  const results = JSON.parse(Deno.readTextFileSync(path)) as Reproduction;
+  if (results.scale !== "full" || results.claims.some(({ verdict }) => verdict === "not-run")) {
+    throw new Error(`${path} is not a whole --full run.`);
+  }
+  if (!results.commit || results.commit.endsWith("-dirty")) throw new Error(`${path} did not run on a clean commit.`);
+  const text = JSON.stringify(
+    results,
+    (_key, value) => typeof value === "number" && !Number.isInteger(value) ? +value.toPrecision(6) : value,
+  );
+  Deno.writeTextFileSync(
+    recorded(results.paper, "full"),
+    `${text.replace(/(?<=[[,])(?=\{"id":)|(?<=\],)(?=\[|"tables")/g, "\n")}\n`,
+  );
+}
+
+const operands = Deno.args.filter((argument) => !argument.startsWith("--"));
+if (Deno.args.includes("--keep")) operands.forEach(keep);
+else {
+  for (const id of operands.length ? operands : paperIds()) {
+    const began = performance.now(), found = quickVerdicts(id);
+    if (Deno.args.includes("--record")) {
+      Deno.writeTextFileSync(recorded(id, "quick"), `${JSON.stringify(found, null, 1)}\n`);
+    }
+    const expected = JSON.parse(Deno.readTextFileSync(recorded(id, "quick")));
+    const changed = Object.keys({ ...expected, ...found }).filter((claim) => found[claim] !== expected[claim]);
+    const outcome = changed.map((claim) => `claim ${claim} was ${expected[claim]} and is ${found[claim]}`).join("; ");
+    console.log(`${id}: ${outcome || "as recorded"} (${Math.round((performance.now() - began) / 1000)} s)`);
+    if (changed.length) Deno.exitCode = 1;
+  }
+}
