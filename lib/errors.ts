@@ -13,6 +13,15 @@ export class NumericalError extends Error {
   override name = "NumericalError";
 }
 
+/**
+ * A failure outside Sextant's control, such as a model's program that crashed or a disk that is full. Nothing that was
+ * stored is lost, and a run with checkpoints can resume once the cause is mended.
+ */
+export class RunError extends Error {
+  /** Always `"RunError"`. */
+  override name = "RunError";
+}
+
 /** A value as an error message shows it: quoted if text, and cut short if long. */
 export function shown(value: unknown): string {
   if (typeof value === "function") return "a function";

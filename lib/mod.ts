@@ -1,5 +1,5 @@
 /** The public part of the foundation. Kernel memory and whatever points into it stay private. */
-export { InputError, NumericalError, shown, suggestion } from "./errors.ts";
+export { InputError, NumericalError, RunError, shown, suggestion } from "./errors.ts";
 export { VERSION } from "./version.ts";
 export { setThreadCount, threadCount } from "./wasm/threads.ts";
 

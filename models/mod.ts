@@ -1,4 +1,5 @@
 /** The public models. */
+export * from "./command.ts";
 export {
   odeModel,
   type OdeModelOptions,

@@ -2,7 +2,7 @@
 import { readdirSync } from "node:fs";
 import config from "../deno.json" with { type: "json" };
 
-const sources = ["lib", "models", "filters", "scripts", "tools"].flatMap((folder) =>
+const sources = ["lib", "models", "filters", "experiments", "cli", "scripts", "tools"].flatMap((folder) =>
   readdirSync(folder, { recursive: true, encoding: "utf8" }).filter((name) => name.endsWith(".ts")).map((name) =>
     `${folder}/${name}`
   )

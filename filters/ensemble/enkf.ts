@@ -23,7 +23,13 @@ import {
 import { columnGram, multiply, rowGram } from "../../lib/math/product.ts";
 import type { Random } from "../../lib/math/random.ts";
 import type { EnsembleFilter } from "./ensemble_filter.ts";
-import { ENSEMBLE_KALMAN, ensembleKalmanFilter, type EnsembleKalmanOptions, LOCALIZED } from "./ensemble_kalman.ts";
+import {
+  ENSEMBLE_KALMAN,
+  ensembleKalmanFilter,
+  type EnsembleKalmanOptions,
+  inPieces,
+  LOCALIZED,
+} from "./ensemble_kalman.ts";
 
 /** The declaration of {@linkcode enkf}. */
 export const ENKF = {
@@ -114,8 +120,9 @@ function updateLocalized(
 export function enkf(
   options: Options<typeof ENKF> & EnsembleKalmanOptions & { localization?: Localization },
 ): EnsembleFilter {
-  return ensembleKalmanFilter(ENKF, options, ({ localization, perturbations }) => (members, space, context) => {
+  const filter = ensembleKalmanFilter(ENKF, options, ({ localization, perturbations }) => (members, space, context) => {
     if (localization) updateLocalized(members, space, context, perturbations!, localization);
     else updateGlobally(members, context, perturbations!);
   });
+  return options.localization ? filter : inPieces(filter);
 }

@@ -43,3 +43,16 @@ export function ensembleKalmanFilter<Given extends EnsembleKalmanOptions & { loc
   const settings = { ...settingsOf(schema, { ...resolved, localization }), members: resolved.members };
   return ensembleFilter(settings, withInflation(analysis, resolved, localization));
 }
+
+/**
+ * Marks a filter's analysis as piecewise, unless its inflation treats state variables one by one in a way that the
+ * predicted observations would not follow. An adaptive scheme needs all observations, so it drops the `reach`.
+ */
+export function inPieces(filter: EnsembleFilter, reach?: number): EnsembleFilter {
+  const { additiveStd, additiveCovariance, spreadLimit, inflation } = filter.settings;
+  if (additiveStd || additiveCovariance || spreadLimit) return filter;
+  return {
+    ...filter,
+    analysis: { ...filter.analysis, piecewise: { reach: typeof inflation === "number" ? reach : undefined } },
+  };
+}

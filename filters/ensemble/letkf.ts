@@ -9,7 +9,13 @@ import { whitened } from "../../lib/core/whitening.ts";
 import { temporary } from "../../lib/math/matrix.ts";
 import { transformLocally } from "../../lib/wasm/analysis.ts";
 import type { EnsembleFilter } from "./ensemble_filter.ts";
-import { ENSEMBLE_KALMAN, ensembleKalmanFilter, type EnsembleKalmanOptions, LOCALIZED } from "./ensemble_kalman.ts";
+import {
+  ENSEMBLE_KALMAN,
+  ensembleKalmanFilter,
+  type EnsembleKalmanOptions,
+  inPieces,
+  LOCALIZED,
+} from "./ensemble_kalman.ts";
 import { ensembleTransform } from "./etkf.ts";
 import { transformEachDomain } from "./local.ts";
 
@@ -33,7 +39,7 @@ export const LETKF = {
  * ```
  */
 export function letkf(options: EnsembleKalmanOptions & { localization: Localization }): EnsembleFilter {
-  return ensembleKalmanFilter(LETKF, options, ({ localization }) => (members, space, { batch }) => {
+  const filter = ensembleKalmanFilter(LETKF, options, ({ localization }) => (members, space, { batch }) => {
     const { columns } = members;
     if (!batch.error.covariance.diagonal) {
       return transformEachDomain(
@@ -48,4 +54,5 @@ export function letkf(options: EnsembleKalmanOptions & { localization: Localizat
     const near = neighbours(geometry, domains.places, requirePlaces(batch, "letkf"), localization);
     transformLocally(members, domains, near, whitened(members, batch, temporary(batch.values.length, columns)));
   });
+  return inPieces(filter, options.localization.support);
 }

@@ -1,7 +1,7 @@
 /** What every command shares: declared flags, help, the JSON switch, the thread count and the exit codes. */
 import { parseArgs } from "@std/cli";
-import { InputError, NumericalError, suggestion } from "../errors.ts";
-import { toJson, WriteError } from "../io/files.ts";
+import { InputError, NumericalError, RunError, suggestion } from "../errors.ts";
+import { toJson } from "../io/files.ts";
 import { setThreadCount } from "../wasm/threads.ts";
 
 /** One flag. Without `value` it is a switch. */
@@ -114,13 +114,18 @@ export function warn(message: string): void {
   console.error("%s", `Warning: ${message}`);
 }
 
+/** A failure as the user sees it: its message, with a stack trace only if it was not foreseen. */
+export function messageOf(error: unknown): string {
+  const foreseen = [InputError, NumericalError, RunError].some((kind) => error instanceof kind);
+  return foreseen ? (error as Error).message : (error as Error)?.stack ?? `${error}`;
+}
+
 /** Runs `action` and returns its exit code, having printed any failure: 2 for bad input, and 1 for anything else. */
 export async function exitCodeOf(action: () => number | Promise<number>): Promise<number> {
   try {
     return await action();
   } catch (error) {
-    const expected = [InputError, NumericalError, WriteError].some((kind) => error instanceof kind);
-    console.error("%s", `Error: ${expected ? (error as Error).message : (error as Error)?.stack ?? error}`);
+    console.error("%s", `Error: ${messageOf(error)}`);
     return error instanceof InputError ? 2 : 1;
   }
 }

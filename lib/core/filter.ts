@@ -78,6 +78,12 @@ export interface Filter<State = unknown> {
 
 /** A map from a prior ensemble and a batch to an equally weighted posterior ensemble. */
 export interface Analysis<State = unknown> {
+  /**
+   * Present if a row's update depends only on that row, the predicted observations and the random stream, so that a
+   * large ensemble can be analysed in pieces. With a `reach`, only the observations within it matter. The last rows of
+   * a piece are the predicted observations themselves, and the geometry has no places for them.
+   */
+  readonly piecewise?: { readonly reach?: number };
   /** Refuses a state that it cannot serve, and makes what it carries from cycle to cycle, as plain data. */
   start?(space: Space, members: number, random: Random): State;
   /** Updates `members` in place, from a batch that is not empty. It may return the batch's log-likelihood. */

@@ -40,7 +40,14 @@ function onGrid(metric: Metric, points: Places): Finder | undefined {
 
 /** The horizontally nearest points, and among those the nearest in height. The domain is the points' bounding box. */
 function nearest(metric: Metric, points: Places): Finder {
-  const { sphere } = metric, count = points.x.length;
+  const { sphere } = metric, count = points.x.length, seen = new Set<string>();
+  points.x.forEach((x, i) => {
+    const place = [x, points.y?.[i], points.z?.[i]].filter((value) => value !== undefined).join(", ");
+    if (seen.size < seen.add(place).size) return;
+    throw new InputError(
+      `Cannot interpolate: two values of the field stand at (${place}). If they are different variables, name them.`,
+    );
+  });
   const xs = axisOf(distinct(points.x), sphere ? 360 : metric.periodX, sphere),
     zs = points.z && axisOf(distinct(points.z));
   const rows = points.y && distinct(points.y), ys = rows && axisOf(rows, metric.periodY);

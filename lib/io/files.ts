@@ -1,12 +1,6 @@
 /** Reading and writing files so that nothing is lost and every failure names its file. */
 import { basename, dirname, join, resolve } from "node:path";
-import { InputError } from "../errors.ts";
-
-/** A file that could not be written, as on a full disk. Whatever stood under its name before is whole. */
-export class WriteError extends Error {
-  /** Always `"WriteError"`. */
-  override name = "WriteError";
-}
+import { InputError, RunError } from "../errors.ts";
 
 /** The operating system's reason for a failure, without its repetition of the path. */
 export function reasonOf(error: unknown): string {
@@ -87,13 +81,13 @@ export interface Draft {
   discard(): void;
 }
 
-/** Runs a step of writing `path`, and words any failure of the system as a {@linkcode WriteError}. */
+/** Runs a step of writing `path`, and words any failure of the system as a {@linkcode RunError}. */
 export function writing<T>(path: string, step: () => T): T {
   try {
     return step();
   } catch (error) {
-    if (error instanceof InputError || error instanceof WriteError) throw error;
-    throw new WriteError(`Cannot write ${path}: ${reasonOf(error)}. Earlier files are unchanged.`, { cause: error });
+    if (error instanceof InputError || error instanceof RunError) throw error;
+    throw new RunError(`Cannot write ${path}: ${reasonOf(error)}. Earlier files are unchanged.`, { cause: error });
   }
 }
 

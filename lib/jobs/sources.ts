@@ -2,6 +2,7 @@
 import { fingerprint } from "../io/pack.ts";
 import { VERSION } from "../version.ts";
 
+const PACKAGE_ROOT = new URL("../../mod.ts", import.meta.url).href;
 const IMPORT = /\b(?:from|import)\s*\(?\s*["']([^"'\n]+)["']/g;
 
 function resolved(specifier: string, importer: string): string {
@@ -21,14 +22,21 @@ function contentOf(url: string): string | undefined {
   }
 }
 
-/** The fingerprint of these modules and of all that they import by a literal name, wherever they are stored. */
-export function codeFingerprint(modules: readonly string[]): string {
-  const seen = new Set(modules), parts = [VERSION];
+/**
+ * The fingerprint of these modules and of all that they import by a literal name, wherever they are stored. With `own`
+ * it leaves out Sextant and other packages, so that it survives an upgrade.
+ */
+export function codeFingerprint(modules: readonly string[], { own = false } = {}): string {
+  const seen = new Set(modules), parts = own ? [] : [VERSION];
   for (const url of seen) {
     const text = contentOf(url);
     parts.push(text ?? (url.startsWith("file:") ? "" : url));
     if (url.includes("/node_modules/") && !url.includes("/@sextant/") || url.includes("/npm/")) continue;
-    for (const [, specifier] of text?.matchAll(IMPORT) ?? []) seen.add(resolved(specifier, url));
+    for (const [, specifier] of text?.matchAll(IMPORT) ?? []) {
+      if (!own || specifier.startsWith(".") && resolved(specifier, url) !== PACKAGE_ROOT) {
+        seen.add(resolved(specifier, url));
+      }
+    }
   }
   return fingerprint(...parts);
 }

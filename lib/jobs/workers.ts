@@ -1,6 +1,6 @@
 /** Runs jobs on worker threads, each with its own kernel memory. */
 import { Worker } from "node:worker_threads";
-import { InputError, NumericalError } from "../errors.ts";
+import { InputError, NumericalError, RunError } from "../errors.ts";
 import { THREADS_MODULE } from "../wasm/threads.ts";
 
 /** A job that has still to run. */
@@ -44,7 +44,7 @@ parentPort.on("message", (parameters) => queue = queue.then(async () => {
 }));`;
 
 function revived({ name, message, stack }: NonNullable<Reply["error"]>): Error {
-  const kind = name === "InputError" ? InputError : name === "NumericalError" ? NumericalError : Error;
+  const kind = [InputError, NumericalError, RunError].find((known) => known.name === name) ?? Error;
   return Object.assign(new kind(message), stack && { stack });
 }
 

@@ -90,11 +90,11 @@ export function fieldChart(options: FieldOptions): Figure {
   ).filter(({ v }) => v !== null);
   const [x, y] = (["x", "y"] as const).map((key) => quantitative(key, options[key], { nice: false }));
   const color = colorEncoding(options, values.map(({ v }) => v));
-  // An outline in the cell's own colour hides the seams between cells.
+  // A slight overlap hides the seams between cells.
   const cells = {
     data: { values },
-    mark: { type: "rect", clip: true, strokeWidth: 0.6 },
-    encoding: { x, x2: { field: "X" }, y, y2: { field: "Y" }, fill: color, stroke: { ...color, legend: null } },
+    mark: { type: "rect", clip: true, x2Offset: 0.7, y2Offset: -0.7 },
+    encoding: { x, x2: { field: "X" }, y, y2: { field: "Y" }, fill: color },
   };
   const dots = marks && {
     data: { values: Array.from(marks.x, (x, k) => ({ x, y: marks.y[k] })) },

@@ -1,6 +1,7 @@
 /** Figures of a run's result. */
 import { InputError, suggestion } from "../errors.ts";
 import type { Result, Trajectory } from "../run/result.ts";
+import { histogram } from "./bars.ts";
 import type { Figure } from "./display.ts";
 import { hovmoller } from "./fields.ts";
 import { type ChartOptions, PALETTE, panels } from "./figure.ts";
@@ -63,7 +64,7 @@ export function plotVariable(
 ): Figure {
   const trajectory = trajectoryOf(result),
     k = trajectory.variables.indexOf(variable),
-    from = -(options.lastCycles ?? 300);
+    from = -Math.min(options.lastCycles ?? 300, trajectory.mean.length);
   if (k < 0) {
     throw new InputError(`Cannot draw "${variable}": it was not kept. ${suggestion(variable, trajectory.variables)}`);
   }
@@ -80,7 +81,7 @@ export function plotVariable(
 /** A Hovmöller diagram of the last cycles' analysis error, or of the analysis itself where there is no truth. */
 export function plotHovmoller(result: Result, options: ChartOptions & { lastCycles?: number } = {}): Figure {
   const { mean, truth, indices } = trajectoryOf(result),
-    from = -(options.lastCycles ?? 150),
+    from = -Math.min(options.lastCycles ?? 150, mean.length),
     diverging = truth.length > 0;
   const known = truth.slice(from),
     values = mean.slice(from).map((state, t) => state.map((value, i) => value - (known[t]?.[i] ?? 0)));
@@ -92,6 +93,35 @@ export function plotHovmoller(result: Result, options: ChartOptions & { lastCycl
     color,
     diverging,
   });
+}
+
+/** The kept innovations, each over its expected standard deviation: against time, and as a histogram. */
+export function plotInnovations(result: Result): Figure {
+  const { innovations } = trajectoryOf(result),
+    times = result.series.time.slice(-innovations.length),
+    label = "Standardized innovation";
+  const x = innovations.flatMap((values, t) => values.map(() => times[t])), y = innovations.flat();
+  const bound = (level: number): Series => ({
+    name: "± 2",
+    x: [times[0], times.at(-1)!],
+    y: [level, level],
+    style: "dashed",
+    color: "black",
+  });
+  return panels([
+    lineChart({
+      x: timeLabel(result),
+      y: label,
+      width: 440,
+      series: [{ name: "Innovations", x, y, style: "points" }, bound(2), bound(-2)],
+    }),
+    histogram({
+      x: label,
+      width: 240,
+      bins: Math.min(40, Math.ceil(1.5 * Math.sqrt(y.length))),
+      series: [{ name: label, values: y }],
+    }),
+  ]);
 }
 
 /** What a result shows in a notebook: its scores, and its first kept variable if it has one. */

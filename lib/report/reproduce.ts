@@ -103,7 +103,7 @@ function sizesFrom(assignments: readonly string[], repetitions?: number): Record
   return { ...Object.fromEntries(pairs), ...repetitions && { repetitions } };
 }
 
-function commandOf(paper: Paper): Command<typeof REPRODUCE_FLAGS> {
+export function commandOf(paper: Paper): Command<typeof REPRODUCE_FLAGS> {
   const sizes = Object.entries(paper.sizes).map((
     [name, size],
   ) => [name, `quick ${size.quick}, full ${size.full}`, size.about]);

@@ -50,6 +50,8 @@ export interface RunOptions {
   scores?: readonly OptionalScore[];
   /** Whether to keep each cycle's estimates: of all variables, or of those listed. */
   keep?: boolean | ArrayLike<number>;
+  /** Keeps the estimates of only this many cycles, the last. */
+  keepLast?: number;
   /** Called after each cycle. `snapshot` makes a copy of the run so far. */
   onStep?: (step: Step, snapshot: () => Snapshot) => void;
   /** Go on from a snapshot of the same experiment and filter, with the scores and variables that it keeps. */
@@ -62,6 +64,7 @@ const RUN = {
     seed: { type: "integer", about: "The filter's seed." },
     scores: { type: "texts", choices: ["crps", "ranks", "likelihood"], about: "The optional scores." },
     keep: { type: "data", default: false, about: "The estimates to keep." },
+    keepLast: { type: "integer", min: 1, about: "The cycles to keep." },
     onStep: { type: "function", about: "The watcher." },
     resume: { type: "data", about: "The snapshot." },
   },
@@ -92,10 +95,11 @@ export interface Experiment<R extends Result = Result> extends Design {
 }
 
 function run(design: Design, filter: Filter, options: RunOptions): Result {
-  const { seed = design.seed, keep, onStep, resume } = resolveOptions(RUN, options), { burnIn, skipped } = design;
+  const { seed = design.seed, keep, keepLast, onStep, resume } = resolveOptions(RUN, options),
+    { burnIn, skipped } = design;
   const scores = options.scores ?? (design.hasTruth ? [] : ["likelihood" as const]);
   const recording = structuredClone(resume?.recording) ??
-    startRecording(design.model, { burnIn, scores, keep: keep as boolean, skipped });
+    startRecording(design.model, { burnIn, scores, keep: keep as boolean, keepLast, skipped });
   if (design.hasTruth) recording.series.rmse ??= { analysis: [], forecast: [] };
   const steps = stepThrough(design, filter, {
     seed,

@@ -13,7 +13,14 @@ import {
 import { addRanks, crps, rankBins, rmse, spread } from "../scores/scores.ts";
 import { timeAverage } from "../scores/statistics.ts";
 import type { Step } from "./cycle.ts";
-import type { ObservationCounts, Result, Staged, Trajectory } from "./result.ts";
+import {
+  countRejected,
+  noObservations,
+  type ObservationCounts,
+  type Result,
+  type Staged,
+  type Trajectory,
+} from "./result.ts";
 
 /** The scores that cost enough to be optional. */
 export type OptionalScore = "crps" | "ranks" | "likelihood";
@@ -23,6 +30,8 @@ export interface Recording
   extends Pick<Result, "burnIn" | "series" | "ranks" | "observations" | "last" | "warnings" | "trajectory"> {
   /** The optional scores to take. */
   scores: readonly OptionalScore[];
+  /** The most cycles of estimates to keep. */
+  keepLast: number;
   /** The sums for the innovation statistics. */
   sums: InnovationSums;
   /** The log-likelihood so far; NaN once a cycle has given none. */
@@ -31,6 +40,7 @@ export interface Recording
   final: { time: number; mean: Float64Array; variance: Float64Array };
 }
 
+const KEPT_INNOVATIONS = 50;
 const STAGES = ["analysis", "forecast"] as const;
 const staged = <T>(make: (stage: keyof Staged) => T): Staged<T> => ({
   analysis: make("analysis"),
@@ -48,18 +58,20 @@ export function startRecording(
     burnIn: number;
     scores: readonly OptionalScore[];
     keep: boolean | ArrayLike<number>;
+    keepLast?: number;
     skipped?: ObservationCounts;
   },
 ): Recording {
   const { burnIn, scores, keep, skipped } = options;
   const indices = keep &&
     Array.from(keep === true ? indicesUpTo(space.size) : checkedIndices(keep, space.size, "keep variables"));
-  const empty = { mean: [], std: [], forecastMean: [], forecastStd: [], truth: [], observed: [] };
+  const empty = { mean: [], std: [], forecastMean: [], forecastStd: [], truth: [], observed: [], innovations: [] };
   return {
     burnIn,
     scores,
+    keepLast: options.keepLast ?? Infinity,
     series: { time: [], spread: staged(() => []), consistency: [], diagnostics: {} },
-    observations: structuredClone(skipped) ?? { used: 0, missing: 0, rejected: 0, reasons: {} },
+    observations: structuredClone(skipped) ?? noObservations(),
     sums: emptySums(),
     logLikelihood: 0,
     final: { time: NaN, mean: new Float64Array(0), variance: new Float64Array(0) },
@@ -69,7 +81,11 @@ export function startRecording(
   };
 }
 
-function keepEstimates(trajectory: Trajectory, { analysis, forecast, truth, batch }: Step): void {
+function keepEstimates(
+  trajectory: Trajectory,
+  { analysis, forecast, truth, batch, predicted }: Step,
+  most: number,
+): void {
   const kept = (values: Float64Array) => trajectory.indices.map((i) => values[i]);
   const observed = new Float64Array(analysis.mean.length).fill(NaN);
   batch.operator.indices?.forEach((i, k) => observed[i] = batch.values[k]);
@@ -79,6 +95,13 @@ function keepEstimates(trajectory: Trajectory, { analysis, forecast, truth, batc
   trajectory.forecastStd.push(kept(forecast.variance).map(root));
   trajectory.observed.push(kept(observed));
   if (truth) trajectory.truth.push(kept(truth));
+  const { variances } = batch.error.covariance, first = batch.values.subarray(0, KEPT_INNOVATIONS);
+  trajectory.innovations.push(
+    Array.from(first, (value, k) => (value - predicted.mean[k]) / root(predicted.variance[k] + variances[k])),
+  );
+  if (trajectory.mean.length <= most) return;
+  const { indices: _indices, variables: _variables, ...byCycle } = trajectory;
+  for (const rows of Object.values(byCycle)) rows.shift();
 }
 
 function scoreAgainstTruth(recording: Recording, step: Step, truth: Float64Array): void {
@@ -113,14 +136,13 @@ export function record(recording: Recording, step: Step): void {
   if (step.truth) scoreAgainstTruth(recording, step, step.truth);
   const sums = step.index < recording.burnIn ? emptySums() : recording.sums;
   series.consistency.push(addInnovations(sums, batch, step.predicted, predictedMoments(analysis, batch.operator)));
-  observations.used += counts.used, observations.missing += counts.missing, observations.rejected += counts.rejected;
-  if (counts.rejected) {
-    observations.reasons["gross error"] = (observations.reasons["gross error"] ?? 0) + counts.rejected;
-  }
+  observations.used += counts.used;
+  observations.missing += counts.missing;
+  countRejected(observations, "gross error", counts.rejected);
   recording.logLikelihood += analysis.logLikelihood ?? NaN;
   recording.final = { time, mean: analysis.mean, variance: analysis.variance };
   keepReports(recording, step);
-  if (recording.trajectory) keepEstimates(recording.trajectory, step);
+  if (recording.trajectory) keepEstimates(recording.trajectory, step, recording.keepLast);
 }
 
 /** The part of a result that comes from the record. */

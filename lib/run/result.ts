@@ -24,7 +24,18 @@ export interface ObservationCounts {
   reasons: Record<string, number>;
 }
 
-/** The estimates of every cycle, a row each. */
+/** Counts of nothing yet. */
+export function noObservations(): ObservationCounts {
+  return { used: 0, missing: 0, rejected: 0, reasons: {} };
+}
+
+/** Adds rejected observations to the counts. */
+export function countRejected(counts: ObservationCounts, reason: string, count = 1): void {
+  counts.rejected += count;
+  if (count) counts.reasons[reason] = (counts.reasons[reason] ?? 0) + count;
+}
+
+/** The estimates of the kept cycles, which end with the last, a row each. */
 export interface Trajectory {
   /** The state variables kept, from 0. */
   indices: number[];
@@ -42,6 +53,8 @@ export interface Trajectory {
   truth: number[][];
   /** The observed value of each variable that was observed directly, and NaN for the others. */
   observed: number[][];
+  /** The first 50 innovations, each over the standard deviation that the forecast spread and its error give it. */
+  innovations: number[][];
 }
 
 /** The outcome of a run. Time means leave out the burn-in, and are NaN if the run diverged. */
@@ -78,8 +91,8 @@ export interface Result {
   logLikelihood?: number;
   /** The counts of observations, burn-in included. */
   observations: ObservationCounts;
-  /** The last analysis. */
-  final: { time: number; mean: number[]; std: number[] };
+  /** The last analysis, with its date if the command line read dates. */
+  final: { time: number; date?: string; mean: number[]; std: number[] };
   /** The time mean of each number that the filter recorded, such as `effectiveSize`. */
   diagnostics: Record<string, number>;
   /** The last value of everything that it recorded. */

@@ -48,7 +48,7 @@ export function transformLocally(
   route?: "lanczos" | "explicit",
 ): void {
   const { domainWork, tileWork, transformDomains, updateTiles } = analysisKernels();
-  const { rows: size, columns: n } = members, count = innovation.length;
+  const size = domains.rows.length, n = members.columns, count = innovation.length;
   const domainCount = domains.starts.length - 1, tiles = Math.ceil(size / LANES);
   const cost = costs(n, near.indices.length / domainCount);
   const explicit = route ? route === "explicit" : domainCount * cost.domain < tiles * cost.tile;
