@@ -1,11 +1,12 @@
 /** A user's own model, from one function over a plain array: a step, or the right-hand side of an equation. */
 import { InputError, NumericalError, shown } from "../lib/errors.ts";
 import { RK4_REACH, RK4_WEIGHT, rungeKuttaDerivatives } from "../lib/core/derivatives.ts";
-import { applyBounds, integrate, type Model, type StepDerivative, variableName } from "../lib/core/model.ts";
+import { applyBounds, integrate, type Model, type Span, type StepDerivative, variableName } from "../lib/core/model.ts";
 import { ADDITIVE_NOISE, noiseCovarianceOf, type NoiseOptions, withNoise } from "../lib/core/model_noise.ts";
 import { type Options, resolveOptions, settingsOf } from "../lib/core/options.ts";
+import { parametersOf, valuesOfMember } from "../lib/core/parameters.ts";
 import { SPACE, spaceOf, type SpaceOptions } from "../lib/core/space.ts";
-import { asColumn, column, type MatrixLike, matrixOf, setColumn } from "../lib/math/matrix.ts";
+import { asColumn, column, type Matrix, type MatrixLike, matrixOf, setColumn } from "../lib/math/matrix.ts";
 import { multiply } from "../lib/math/product.ts";
 import { broadcast, firstNonFinite } from "../lib/math/vector.ts";
 
@@ -33,7 +34,9 @@ export type StepModelOptions = OwnModelOptions & {
   /** The name under which results record it. */
   name?: string;
   /** Advances one state by `dt`, in place or by returning the new one. */
-  step: (state: Float64Array, time: number, dt: number) => Returned;
+  step: (state: Float64Array, time: number, dt: number, parameters: Readonly<Record<string, number>>) => Returned;
+  /** Named constants, which `step` is given and which `augmenting` can estimate. */
+  parameters?: Readonly<Record<string, number>>;
   /** Whether `step` honours a `dt` shorter than the model's, so that times off the grid can be reached. */
   shortSteps?: boolean;
   /** Whether the step is affine, which the Kalman filter asks for. */
@@ -47,7 +50,14 @@ export type OdeModelOptions = OwnModelOptions & {
   /** The name under which results record it. */
   name?: string;
   /** The time derivative of one state, returned or written to `out`. */
-  tendency: (state: Float64Array, time: number, out: Float64Array) => Returned;
+  tendency: (
+    state: Float64Array,
+    time: number,
+    out: Float64Array,
+    parameters: Readonly<Record<string, number>>,
+  ) => Returned;
+  /** Named constants, which `tendency` is given and which `augmenting` can estimate. */
+  parameters?: Readonly<Record<string, number>>;
   /** The Jacobian of the tendency. Without it, filters that need one use finite differences. */
   jacobian?: (state: Float64Array, time: number) => MatrixLike;
 };
@@ -56,6 +66,7 @@ const FROM_CODE = {
   ...OWN_MODEL.options,
   name: { type: "text", default: "custom", about: "The name under which results record it." },
   jacobian: { type: "function", about: "The Jacobian." },
+  parameters: { type: "data", about: "Named constants that can be estimated." },
 } as const;
 
 const STEP_MODEL = {
@@ -84,10 +95,22 @@ export function ownSize(options: OwnModelOptions): number {
 export function ownModel(
   name: string,
   options: OwnModelOptions & { dt: number; spinUpSteps: number },
-  dynamics: Pick<Model, "advance" | "shortSteps" | "linear" | "tangent" | "adjoint">,
+  dynamics: Pick<Model, "advance" | "shortSteps" | "linear" | "tangent" | "adjoint" | "parameters">,
 ): Model {
   const size = ownSize(options), { dt, spinUpSteps } = options, space = spaceOf(options, size);
   const start = options.start === undefined ? undefined : broadcast(options.start, size, 'use "start"');
+  const { parameters } = dynamics;
+  function finish(states: Matrix, span: Span): void {
+    const bad = firstNonFinite(states.data), { columns, data } = states;
+    if (bad >= 0) {
+      const end = +(span.time + span.steps * span.dt).toPrecision(12);
+      throw new NumericalError(
+        `The model ${name} gave ${data[bad]} for ${variableName(space, Math.floor(bad / columns))} of member ` +
+          `${bad % columns + 1}, between times ${span.time} and ${end}.`,
+      );
+    }
+    applyBounds(states, space.bounds);
+  }
   const model: Model = withNoise({
     ...space,
     ...dynamics,
@@ -95,16 +118,14 @@ export function ownModel(
     dt,
     advance(states, span): void {
       dynamics.advance(states, span);
-      const bad = firstNonFinite(states.data), { columns, data } = states;
-      if (bad >= 0) {
-        throw new NumericalError(
-          `The model ${name} gave ${data[bad]} for ${variableName(space, Math.floor(bad / columns))} of member ` +
-            `${bad % columns + 1}, between times ${span.time} and ${+(span.time + span.steps * span.dt).toPrecision(
-              12,
-            )}.`,
-        );
-      }
-      applyBounds(states, space.bounds);
+      finish(states, span);
+    },
+    parameters: parameters && {
+      values: parameters.values,
+      advance(states, perMember, span): void {
+        parameters.advance(states, perMember, span);
+        finish(states, span);
+      },
     },
     spinUp: start && ((random) => integrate(model, start.slice(), { start: -spinUpSteps * dt, end: 0 }, random)),
   }, noiseCovarianceOf(options, size));
@@ -143,26 +164,37 @@ export function stepModel(options: StepModelOptions): Model {
     linear,
     tangent: derivative(false),
     adjoint: derivative(true),
-    advance: memberByMember(resolved, (state, time, dt) => accept(step(state, time, dt), state, "step")),
+    ...memberByMember(
+      resolved,
+      (state, time, dt, constants) => accept(step(state, time, dt, constants), state, "step"),
+    ),
   });
 }
 
 function memberByMember(
-  options: OwnModelOptions,
-  step: (state: Float64Array, time: number, dt: number) => void,
-): Model["advance"] {
+  options: OwnModelOptions & Pick<StepModelOptions, "parameters">,
+  step: (state: Float64Array, time: number, dt: number, constants: Readonly<Record<string, number>>) => void,
+): Pick<Model, "advance" | "parameters"> {
   const { size, bounds } = spaceOf(options, ownSize(options)),
     state = new Float64Array(size),
     asMatrix = asColumn(state);
-  return (states, { time, steps, dt }) => {
+  const own = options.parameters ?? {};
+  function advance(states: Matrix, { time, steps, dt }: Span, values?: Matrix): void {
     for (let j = 0; j < states.columns; j++) {
+      const constants = values ? valuesOfMember(own, values, j) : own;
       column(states, j, state);
       for (let k = 0; k < steps; k++) {
         if (k > 0 && bounds && firstNonFinite(state) < 0) applyBounds(asMatrix, bounds);
-        step(state, time + k * dt, dt);
+        step(state, time + k * dt, dt, constants);
       }
       setColumn(states, j, state);
     }
+  }
+  return {
+    advance: (states, span) => advance(states, span),
+    parameters: options.parameters === undefined
+      ? undefined
+      : parametersOf(size, options.parameters, (states, values, span) => advance(states, span, values)),
   };
 }
 
@@ -184,8 +216,8 @@ export function odeModel(options: OdeModelOptions): Model {
   const resolved = resolveOptions(ODE_MODEL, options), size = ownSize(resolved), { jacobian } = options;
   const [start, stage, slope] = [0, 0, 0].map(() => new Float64Array(size));
   // Starting from NaN exposes a function that leaves some derivative unwritten.
-  const tendency = (state: Float64Array, out: Float64Array, time: number) =>
-    accept(options.tendency(state, time, out.fill(NaN)), out, "tendency");
+  const tendency = (state: Float64Array, out: Float64Array, time: number, constants = options.parameters ?? {}) =>
+    accept(options.tendency(state, time, out.fill(NaN), constants), out, "tendency");
   return ownModel(resolved.name, resolved, {
     shortSteps: true,
     ...jacobian && rungeKuttaDerivatives({
@@ -194,11 +226,11 @@ export function odeModel(options: OdeModelOptions): Model {
       jacobianProduct: (state, vectors, out, time, transposeA) =>
         void multiply(matrixOf(jacobian(state, time)), vectors, { transposeA, out }),
     }),
-    advance: memberByMember(resolved, (state, time, dt) => {
+    ...memberByMember(resolved, (state, time, dt, constants) => {
       start.set(state);
       for (let s = 0; s < 4; s++) {
         for (let i = 0; i < size; i++) stage[i] = s ? start[i] + RK4_REACH[s] * dt * slope[i] : start[i];
-        tendency(stage, slope, time + RK4_REACH[s] * dt);
+        tendency(stage, slope, time + RK4_REACH[s] * dt, constants);
         for (let i = 0; i < size; i++) state[i] += RK4_WEIGHT[s] * dt * slope[i];
       }
     }),

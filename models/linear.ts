@@ -3,8 +3,18 @@ import { InputError } from "../lib/errors.ts";
 import type { Model, StepDerivative } from "../lib/core/model.ts";
 import { ADDITIVE_NOISE, noiseCovarianceOf, type NoiseOptions, withNoise } from "../lib/core/model_noise.ts";
 import { type Options, resolveOptions, settingsOf } from "../lib/core/options.ts";
+import { parametersOf } from "../lib/core/parameters.ts";
 import { SPACE, spaceOf, type SpaceOptions } from "../lib/core/space.ts";
-import { copyOf, type Matrix, matrixOf, shiftRows, temporaryCopy, updating } from "../lib/math/matrix.ts";
+import {
+  addScaled,
+  copyOf,
+  type Matrix,
+  matrixOf,
+  selectRows,
+  shiftRows,
+  temporaryCopy,
+  updating,
+} from "../lib/math/matrix.ts";
 import { multiply } from "../lib/math/product.ts";
 import { broadcast } from "../lib/math/vector.ts";
 
@@ -49,6 +59,15 @@ export function linear(options: Options<typeof LINEAR> & NoiseOptions & SpaceOpt
     advance(states, { steps }): void {
       for (let step = 0; step < steps; step++) apply(states, false), shiftRows(states, offset);
     },
+    parameters: typeof resolved.offset !== "number"
+      ? undefined
+      : parametersOf(size, { offset: resolved.offset }, (states, values, { steps }) => {
+        const offsets = selectRows(values, new Int32Array(size));
+        for (let step = 0; step < steps; step++) {
+          apply(states, false);
+          addScaled(states, offsets);
+        }
+      }),
     tangent: derivative(false),
     adjoint: derivative(true),
     spinUp: (random) => random.normals(size, 1).data,

@@ -3,13 +3,21 @@
  * dx/dt = sigma (y - x), dy/dt = x (rho - z) - y, dz/dt = x y - beta z.
  */
 import { rungeKuttaDerivatives } from "../lib/core/derivatives.ts";
-import { integrate, type Model } from "../lib/core/model.ts";
-import { ADDITIVE_NOISE, noiseCovarianceOf, type NoiseOptions, withFusedNoise } from "../lib/core/model_noise.ts";
+import { integrate, type Model, type Span } from "../lib/core/model.ts";
+import {
+  ADDITIVE_NOISE,
+  NO_DRAWS,
+  noiseCovarianceOf,
+  type NoiseOptions,
+  withFusedNoise,
+} from "../lib/core/model_noise.ts";
 import { type Options, resolveOptions, settingsOf } from "../lib/core/options.ts";
-import { matrixOf } from "../lib/math/matrix.ts";
+import { parametersOf } from "../lib/core/parameters.ts";
+import { type Matrix, matrixOf } from "../lib/math/matrix.ts";
 import { multiply } from "../lib/math/product.ts";
+import type { Draws } from "../lib/math/random.ts";
 import { lorenz63Kernels } from "../lib/wasm/built/lorenz63.ts";
-import { inout, scoped } from "../lib/wasm/memory.ts";
+import { inout, input, scoped } from "../lib/wasm/memory.ts";
 import { parallel } from "../lib/wasm/threads.ts";
 
 /** The declaration of {@linkcode lorenz63}. */
@@ -33,6 +41,23 @@ const TILE = 256;
 /** Long enough, in model time, to forget the start. */
 const SPIN_UP = 20;
 
+/** Sigma, rho and beta: for all members, or as the rows of a matrix with a column for each. */
+type Constants = [number, number, number] | Matrix;
+
+function advance(
+  { columns, data }: Matrix,
+  { steps, dt }: Span,
+  constants: Constants,
+  noiseStd: number,
+  draws: Draws,
+): void {
+  scoped(() => {
+    const task = { items: Math.ceil(columns / TILE), cost: 5 * TILE * steps, work: 7 * TILE };
+    const values = Array.isArray(constants) ? [...constants, 0] as const : [0, 0, 0, input(constants.data)] as const;
+    parallel(lorenz63Kernels().advance, task, columns, inout(data), steps, dt, ...values, noiseStd, ...draws);
+  });
+}
+
 /**
  * The Lorenz-63 model.
  *
@@ -51,6 +76,11 @@ export function lorenz63(options: Options<typeof LORENZ63> & NoiseOptions = {}):
       variables: ["x", "y", "z"],
       dt: resolved.dt,
       shortSteps: true,
+      parameters: parametersOf(
+        3,
+        { sigma, rho, beta },
+        (states, values, span) => advance(states, span, values, 0, NO_DRAWS),
+      ),
       ...rungeKuttaDerivatives({
         size: 3,
         tendency: ([x, y, z], out) => out.set([sigma * (y - x), x * (rho - z) - y, x * y - beta * z]),
@@ -62,23 +92,7 @@ export function lorenz63(options: Options<typeof LORENZ63> & NoiseOptions = {}):
         integrate(model, random.normals(3, 1).data.map((draw) => 8 + draw), { start: 0, end: SPIN_UP }, random),
     },
     noiseCovarianceOf(resolved, 3),
-    ({ columns, data }, { steps, dt }, noiseStd, draws) =>
-      scoped(() => {
-        const task = { items: Math.ceil(columns / TILE), cost: 5 * TILE * steps, work: 4 * TILE };
-        parallel(
-          lorenz63Kernels().advance,
-          task,
-          columns,
-          inout(data),
-          steps,
-          dt,
-          sigma,
-          rho,
-          beta,
-          noiseStd,
-          ...draws,
-        );
-      }),
+    (states, span, noiseStd, draws) => advance(states, span, [sigma, rho, beta], noiseStd, draws),
   );
   return model;
 }

@@ -5,8 +5,15 @@
 import { rungeKuttaDerivatives } from "../lib/core/derivatives.ts";
 import { ring } from "../lib/core/geometry.ts";
 import { integrate, type Model, type Span } from "../lib/core/model.ts";
-import { ADDITIVE_NOISE, noiseCovarianceOf, type NoiseOptions, withFusedNoise } from "../lib/core/model_noise.ts";
+import {
+  ADDITIVE_NOISE,
+  NO_DRAWS,
+  noiseCovarianceOf,
+  type NoiseOptions,
+  withFusedNoise,
+} from "../lib/core/model_noise.ts";
 import { type Options, resolveOptions, settingsOf } from "../lib/core/options.ts";
+import { parametersOf } from "../lib/core/parameters.ts";
 import { type Matrix, updating } from "../lib/math/matrix.ts";
 import type { Draws } from "../lib/math/random.ts";
 import { lorenz96Kernels } from "../lib/wasm/built/lorenz96.ts";
@@ -33,7 +40,13 @@ const TILE_AREA = 900, TILE_MEMBERS = 8;
 /** Long enough, in model time, to forget the start. */
 const SPIN_UP = 50;
 
-function advance(states: Matrix, { steps, dt }: Span, forcing: number, noiseStd: number, draws: Draws): void {
+function advance(
+  states: Matrix,
+  { steps, dt }: Span,
+  forcing: number | Float64Array,
+  noiseStd: number,
+  draws: Draws,
+): void {
   const { rows: size, columns: members } = states, [keyHigh, keyLow, first] = draws;
   if (members === 0) return;
   const width = Math.min(members, Math.max(TILE_MEMBERS, 2 * Math.floor(TILE_AREA / (size + 12) / 2)));
@@ -41,9 +54,10 @@ function advance(states: Matrix, { steps, dt }: Span, forcing: number, noiseStd:
   // A tile that spans the ring takes all steps at once. Otherwise each step goes from one array to the other.
   const stepsAtOnce = bands === 1 ? steps : 1;
   const items = Math.ceil(size / height) * Math.ceil(members / width);
-  const task = { items, cost: 2.5 * height * width * stepsAtOnce, work: 4 * ((height + 12) * width + 2) };
+  const task = { items, cost: 2.5 * height * width * stepsAtOnce, work: 5 * ((height + 12) * width + 2) };
   updating(states, ({ data }) => {
     const kernel = lorenz96Kernels().advance;
+    const forcings = typeof forcing === "number" ? [forcing, 0] as const : [0, input(forcing)] as const;
     let source = data, target = bands === 1 ? data : scratch(data.length);
     for (let step = 0; step < steps; step += stepsAtOnce, [source, target] = [target, source]) {
       const noise = [noiseStd, keyHigh, keyLow, first + step * data.length] as const;
@@ -58,7 +72,7 @@ function advance(states: Matrix, { steps, dt }: Span, forcing: number, noiseStd:
         input(target),
         stepsAtOnce,
         dt,
-        forcing,
+        ...forcings,
         ...noise,
       );
     }
@@ -85,6 +99,11 @@ export function lorenz96(options: Options<typeof LORENZ96> & NoiseOptions = {}):
       dt,
       shortSteps: true,
       geometry: ring(size),
+      parameters: parametersOf(
+        size,
+        { forcing },
+        (states, values, span) => advance(states, span, values.data, 0, NO_DRAWS),
+      ),
       ...rungeKuttaDerivatives({
         size,
         tendency: (state, out) => scoped(() => lorenz96Kernels().tendency(size, forcing, input(state), output(out))),

@@ -12,11 +12,12 @@ const BEFORE = 8, AFTER = 4;
 /** May run one element past `count`; the buffers have room for that. */
 @inline function stage(
   kind: i32, count: i32, row: usize, from: usize, x: usize, to: usize, sum: usize, forcing: f64, reach: f64, weight: f64,
+  varied: bool, forcings: usize,
 ): void {
   const f = splat(forcing), r = splat(reach), w = splat(weight), end = bytes(count);
   for (let i: usize = 0; i < end; i += 16) {
-    const at = from + i, here = v128.load(at);
-    const slope = fma(sub(v128.load(at + row), v128.load(at - 2 * row)), v128.load(at - row), sub(f, here));
+    const at = from + i, here = v128.load(at), drive = varied ? v128.load(forcings + i) : f;
+    const slope = fma(sub(v128.load(at + row), v128.load(at - 2 * row)), v128.load(at - row), sub(drive, here));
     if (kind == 3) {
       v128.store(to + i, fma(w, slope, v128.load(sum + i)));
     } else {
@@ -27,15 +28,26 @@ const BEFORE = 8, AFTER = 4;
 }
 
 /** One step of the tile whose own rows start at `x`. Three more buffers follow at intervals of `area`. */
-function stepTile(height: i32, width: i32, x: usize, area: usize, forcing: f64, dt: f64): void {
+@inline function stages(
+  height: i32, width: i32, x: usize, area: usize, forcing: f64, dt: f64, varied: bool, forcings: usize,
+): void {
   const row = bytes(width), a = x + area, b = a + area, sum = b + area;
   let back = 6 * row;
-  stage(0, (height + 9) * width, row, x - back, x - back, a - back, sum - back, forcing, dt / 2, dt / 6);
+  stage(0, (height + 9) * width, row, x - back, x - back, a - back, sum - back, forcing, dt / 2, dt / 6, varied, forcings);
   back = 4 * row;
-  stage(1, (height + 6) * width, row, a - back, x - back, b - back, sum - back, forcing, dt / 2, dt / 3);
+  stage(1, (height + 6) * width, row, a - back, x - back, b - back, sum - back, forcing, dt / 2, dt / 3, varied, forcings);
   back = 2 * row;
-  stage(2, (height + 3) * width, row, b - back, x - back, a - back, sum - back, forcing, dt, dt / 3);
-  stage(3, height * width, row, a, x, x, sum, forcing, 0, dt / 6);
+  stage(2, (height + 3) * width, row, b - back, x - back, a - back, sum - back, forcing, dt, dt / 3, varied, forcings);
+  stage(3, height * width, row, a, x, x, sum, forcing, 0, dt / 6, varied, forcings);
+}
+
+function stepTile(height: i32, width: i32, x: usize, area: usize, forcing: f64, dt: f64): void {
+  stages(height, width, x, area, forcing, dt, false, 0);
+}
+
+/** The same with a forcing for each element, in a buffer that is laid out as the tile is. */
+function stepVariedTile(height: i32, width: i32, x: usize, area: usize, forcings: usize, dt: f64): void {
+  stages(height, width, x, area, 0, dt, true, forcings);
 }
 
 /** Copies `rows` rows of `width` doubles between arrays whose rows are `fromRow` and `toRow` doubles apart. */
@@ -63,20 +75,25 @@ function wrap(size: i32, width: i32, x: usize): void {
 
 /**
  * Advances tiles `begin` to `end` from `source` to `target`. Tiles that span the ring may take several steps and work
- * in place; others take one. `work` holds 4 ((tileHeight + 12) tileWidth + 2) doubles.
+ * in place; others take one. `forcings` is 0, or holds a forcing for each member. `work` holds
+ * 5 ((tileHeight + 12) tileWidth + 2) doubles.
  */
 export function advance(
   begin: i32, end: i32, work: usize, size: i32, members: i32, tileHeight: i32, tileWidth: i32, source: usize,
-  target: usize, steps: i32, dt: f64, forcing: f64, noiseStd: f64, keyHigh: u32, keyLow: u32, firstDraw: f64,
+  target: usize, steps: i32, dt: f64, forcing: f64, forcings: usize, noiseStd: f64, keyHigh: u32, keyLow: u32,
+  firstDraw: f64,
 ): void {
   const across = (members + tileWidth - 1) / tileWidth, area = bytes((tileHeight + BEFORE + AFTER) * tileWidth + 2);
   for (let tile = begin; tile < end; tile++) {
     const top = tile / across * tileHeight, left = tile % across * tileWidth;
     const height = min(tileHeight, size - top), width = min(tileWidth, members - left), x = work + bytes(BEFORE * width);
     loadTile(size, members, top, height, width, source + bytes(left), work);
+    const spread = work + 4 * area;
+    if (forcings) copyRows(height + BEFORE + AFTER, width, forcings + bytes(left), 0, spread, width);
     for (let step = 0; step < steps; step++) {
       if (step) wrap(size, width, x);
-      stepTile(height, width, x, area, forcing, dt);
+      if (forcings) stepVariedTile(height, width, x, area, spread, dt);
+      else stepTile(height, width, x, area, forcing, dt);
       if (noiseStd == 0) continue;
       const state = position(keyHigh, keyLow, firstDraw + (<f64>step * size + top) * members + left);
       if (width == members) normals(height * width, state, x + area);

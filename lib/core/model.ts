@@ -53,6 +53,17 @@ export interface ModelNoise {
 /** Overwrites each column of `vectors` with its product with the Jacobian, or its transpose, of one step from `state`. */
 export type StepDerivative = (state: Float64Array, vectors: Matrix, time: number, dt: number) => void;
 
+/** The constants of a model that can differ from member to member, and so can be estimated. */
+export interface ModelParameters {
+  /** The model's own value of each, by name. */
+  readonly values: Readonly<Record<string, number>>;
+  /**
+   * Like the model's `advance`, with one value a member for the parameters in `perMember`. It is given `noise` only
+   * where the model's noise is not additive; additive noise is left to the caller.
+   */
+  advance(states: Matrix, perMember: Readonly<Record<string, Float64Array>>, span: Span, noise?: NoiseSource): void;
+}
+
 /** A model steps a whole ensemble. What is optional here is a capability that some filters ask for. */
 export interface Model extends Space {
   /** Its name and options. */
@@ -71,6 +82,8 @@ export interface Model extends Space {
   readonly tangent?: StepDerivative;
   /** Its adjoint. */
   readonly adjoint?: StepDerivative;
+  /** Its parameters, if they can be estimated. */
+  readonly parameters?: ModelParameters;
   /** A typical state, on the attractor if there is one. Twin experiments start their truth there. */
   spinUp?(random: Random): Float64Array;
 }

@@ -1,8 +1,17 @@
 /** Gaussian noise added after each step, for any model. */
-import { addScaled, type Matrix, requireShape, rowRange, temporaryCopy, updating } from "../math/matrix.ts";
+import {
+  addScaled,
+  type Matrix,
+  requireLength,
+  requireShape,
+  rowRange,
+  shiftRows,
+  temporaryCopy,
+  updating,
+} from "../math/matrix.ts";
 import { type Draws, Random } from "../math/random.ts";
 import { scoped } from "../wasm/memory.ts";
-import { addGaussian, type Covariance, covarianceFrom, type CovarianceLike } from "./covariance.ts";
+import { addGaussian, type Covariance, covarianceFrom, type CovarianceLike, sampleGaussian } from "./covariance.ts";
 import { applyBounds, type Model, type NoiseSource, type Span } from "./model.ts";
 import type { Options } from "./options.ts";
 
@@ -31,9 +40,17 @@ export function noiseCovarianceOf(options: NoiseOptions, size: number): Covarian
 /** A kernel that takes a whole span and adds independent noise of one standard deviation after each step. */
 export type FusedAdvance = (states: Matrix, span: Span, noiseStd: number, draws: Draws) => void;
 
-const NO_DRAWS: Draws = [0, 0, 0];
+/** The draws of a kernel call that adds no noise. */
+export const NO_DRAWS: Draws = [0, 0, 0];
 
-function addNoise(states: Matrix, covariance: Covariance, source: NoiseSource, step: number, factor: number): void {
+/** Adds `factor` times the noise of step `step` of a span. */
+export function addNoise(
+  states: Matrix,
+  covariance: Covariance,
+  source: NoiseSource,
+  step: number,
+  factor: number,
+): void {
   if (source instanceof Random) return void addGaussian(states, covariance, source, factor);
   scoped(() => {
     const draws = temporaryCopy(rowRange(source, step * states.rows, (step + 1) * states.rows));
@@ -69,6 +86,40 @@ export function withNoise(model: Model, covariance: Covariance | undefined): Mod
       });
     },
   };
+}
+
+/**
+ * The model with a prescribed error: after each step, one draw from N(0, `covariance`) is added to all members alike.
+ * The draw depends only on the seed and the time, so it shifts a forecast and leaves its spread alone.
+ *
+ * @example
+ * ```ts
+ * import { diagonalCovariance, lorenz96, withSharedError } from "@sextant/sextant";
+ * withSharedError(lorenz96(), diagonalCovariance(0.1, 40), 7);
+ * ```
+ */
+export function withSharedError(model: Model, covariance: Covariance, seed: number): Model {
+  requireLength(covariance.variances, model.size, `add an error to ${model.settings.name}`);
+  const streams = new Random(seed).fork("shared error");
+  return {
+    ...model,
+    settings: { ...model.settings, sharedErrorSeed: seed },
+    shortSteps: false,
+    parameters: undefined,
+    advance(states, span, source): void {
+      for (let step = 0; step < span.steps; step++) {
+        const time = span.time + step * span.dt;
+        model.advance(states, { time, steps: 1, dt: span.dt }, noiseOfStep(source, step, model.noise?.size ?? 0));
+        const error = sampleGaussian(covariance, 1, streams.fork(Math.round(time / model.dt)));
+        applyBounds(shiftRows(states, error.data), model.bounds);
+      }
+    },
+  };
+}
+
+/** The part of a source that drives one step of a span, for a model that takes `size` draws a step. */
+export function noiseOfStep(source: NoiseSource | undefined, step: number, size: number): NoiseSource | undefined {
+  return !source || source instanceof Random ? source : rowRange(source, step * size, (step + 1) * size);
 }
 
 /** Completes a model whose kernel can add its own noise. Any other noise takes the general route, with the same draws. */
