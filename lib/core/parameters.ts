@@ -42,7 +42,8 @@ const NOT_DYNAMICS = ["size", "dt", "noiseStd", "spinUpSteps", "start", "lower",
 
 /**
  * Makes the numeric options of any model open to estimation, by building the model again for each member. That is
- * slower than a model's own `parameters`, which `lorenz63`, `lorenz96`, `stepModel` and `odeModel` have.
+ * slower than a model's own `parameters`, which `lorenz63`, `lorenz96`, `stepModel` and `odeModel` have. An option that
+ * only sets additive noise has no effect here; `estimating` learns the noise.
  *
  * @example
  * ```ts
