@@ -4,8 +4,8 @@
  * state and takes them off again, so the experiment's observations, initial state and scores know only the model's own.
  *
  * A global parameter has no place. For a localized filter it is therefore copied to every place, each copy is updated
- * from the observations near it, and the copies are averaged before the next forecast (Aksoy et al. 2006). The spread
- * then shrinks more slowly than under a global update, so it overstates the error.
+ * from the observations near it, and the copies are averaged before the next forecast (Aksoy et al. 2006). Either
+ * way the parameters' spread depends on the inflation and the number of members, so it is only a rough error bar.
  */
 import { moments } from "../../lib/core/ensemble.ts";
 import type { Cycle, Estimate, Filter, Start } from "../../lib/core/filter.ts";
