@@ -82,6 +82,7 @@ function fromModule(kind: string, exports: Description, path: string, { module, 
     "jacobian",
     "shortSteps",
     "linear",
+    "parameters",
     "update",
   ];
   const named = () => Object.fromEntries(Object.entries(exports).filter(([key]) => known.includes(key)));

@@ -1,7 +1,12 @@
 /** The public filters, and the parts that they are made of. */
 export * from "./adaptive/anderson_inflation.ts";
+export * from "./adaptive/augmenting.ts";
 export type { InflationBelief } from "./adaptive/belief.ts";
+export * from "./adaptive/estimating.ts";
+export * from "./adaptive/estimator.ts";
+export * from "./adaptive/innovation_noise.ts";
 export * from "./adaptive/particle_inflation.ts";
+export * from "./adaptive/repair.ts";
 export * from "./ensemble/enkf.ts";
 export * from "./ensemble/ensemble_filter.ts";
 export * from "./ensemble/ensemble_kalman.ts";

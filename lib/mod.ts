@@ -115,3 +115,5 @@ export { type InnovationStatistics, type InnovationSums, predictedMoments } from
 export * from "./scores/lyapunov.ts";
 export * from "./scores/scores.ts";
 export * from "./scores/statistics.ts";
+export { withSharedError } from "./core/model_noise.ts";
+export { parameterized } from "./core/parameters.ts";

@@ -34,5 +34,8 @@ with tempfile.TemporaryDirectory() as home:
         NotebookClient(notebook, kernel_name="deno", timeout=120, record_timing=False, resources=resources).execute()
         print(f"{path.name}: ran in {time.time() - began:.0f} s")
         if "--store" in sys.argv:
+            # The picture is enough for a stored notebook, and a tenth of the size.
+            for output in (output for cell in notebook.cells for output in cell.get("outputs", [])):
+                output.get("data", {}).pop("application/vnd.vegalite.v5+json", None)
             notebook.metadata = nbformat.from_dict(METADATA)
             nbformat.write(notebook, path)

@@ -129,8 +129,8 @@ export function estimating(options: { filter: Filter; estimator: Estimator }): F
       const shared = rehearses ? { ...given, model: remembering(given.model) } : given;
       const noiseless = rehearses ? rehearse(state, shared) : undefined;
       const { inner, cycle } = current(state, shared), forecast = inner.forecast(state.filter, cycle);
-      state.forecasts = { noiseless, forecast };
-      return forecast;
+      state.forecasts = { noiseless, forecast: { ...forecast, assumedError: undefined } };
+      return { assumedError: cycle.batch.error, ...forecast };
     },
     analyze(state, given): Estimate {
       const forecasts = state.forecasts!, informed = given.batch.values.length > 0;

@@ -1,6 +1,8 @@
 /** Looks up declared parts by name, and builds them from the plain data of an experiment file. */
 import { InputError, shown, suggestion } from "../errors.ts";
+import type { Model } from "./model.ts";
 import type { Declaration } from "./options.ts";
+import { parameterized } from "./parameters.ts";
 
 /** The declarations among a module's exports. `catalogueOf(sextant)` lists every model and filter. */
 export function catalogueOf(exports: object): Declaration[] {
@@ -47,5 +49,7 @@ export function buildPart(
   for (const [key, spec] of Object.entries(declaration.options)) {
     if (spec.type === "part" && typeof options[key] === "object") options[key] = inner(spec.of!, options[key]);
   }
-  return declaration.create(options as never);
+  const part = declaration.create(options as never);
+  if (kind !== "model" || (part as Model).parameters) return part;
+  return parameterized(declaration.create as (given: typeof options) => Model, options);
 }

@@ -2,6 +2,7 @@
 import type { Matrix } from "../math/matrix.ts";
 import type { Random } from "../math/random.ts";
 import type { Moments } from "./ensemble.ts";
+import type { ErrorLaw } from "./error_laws.ts";
 import type { Interval, Model, Space } from "./model.ts";
 import type { Batch } from "./observations.ts";
 import type { Settings } from "./options.ts";
@@ -15,6 +16,8 @@ export interface Estimate extends Moments {
   readonly weights?: Float64Array;
   /** The full covariance, if the filter carries one. */
   readonly covariance?: Matrix;
+  /** On a forecast: the errors that the filter assumes for the coming batch, where it has its own view of them. */
+  readonly assumedError?: ErrorLaw;
   /** On an analysis: the log density of this cycle's observations, given all earlier ones. */
   readonly logLikelihood?: number;
 }

@@ -118,6 +118,19 @@ function withoutMissing(batch: Batch, counts: Step["counts"]): Batch {
   return present;
 }
 
+/** The observations that pass the gross-error check: as they were `given`, and with the errors that the filter assumes. */
+function screened(
+  given: Batch,
+  forecast: Estimate,
+  limit?: number,
+): { given: Batch; batch: Batch; predicted: Moments } {
+  const batch = forecast.assumedError ? { ...given, error: forecast.assumedError } : given;
+  const predicted = predictedMoments(forecast, batch.operator);
+  if (!limit) return { given, batch, predicted };
+  const passes = withinLimit(batch, predicted, limit), kept = keeping(batch, passes);
+  return { given: keeping(given, passes), batch: kept, predicted: predictedMoments(forecast, kept.operator) };
+}
+
 function* windows(problem: Problem): Generator<Observed[]> {
   let window: Observed[] = [], previous = problem.startTime;
   for (const observed of problem.observed()) {
@@ -164,12 +177,11 @@ function* loop(
     let step: Step;
     try {
       const forecast = requireFinite(filter.forecast(state, cycle), model, "forecast");
-      let batch = present, predicted = predictedMoments(forecast, batch.operator);
-      if (rejectBeyond) batch = keeping(present, withinLimit(present, predicted, rejectBeyond));
-      if (batch !== present) predicted = predictedMoments(forecast, batch.operator);
-      counts.used -= counts.rejected = present.values.length - batch.values.length;
+      const { given, batch, predicted } = screened(present, forecast, rejectBeyond);
+      counts.rejected = present.values.length - batch.values.length;
+      counts.used -= counts.rejected;
       const analysis = requireFinite(
-        filter.analyze(state, batch === present ? cycle : { ...cycle, batch }),
+        filter.analyze(state, given === present ? cycle : { ...cycle, batch: given }),
         model,
         "analysis",
       );
