@@ -8,6 +8,7 @@ import { cholesky, solveCholesky } from "../../lib/math/cholesky.ts";
 import { inverseSqrt } from "../../lib/math/decompositions.ts";
 import {
   addToDiagonal,
+  identity,
   type Matrix,
   matrix,
   requireLength,
@@ -16,8 +17,9 @@ import {
   temporary,
   updating,
 } from "../../lib/math/matrix.ts";
-import { multiply, multiplyVector, rowGram } from "../../lib/math/product.ts";
+import { columnGram, multiply, multiplyVector, rowGram } from "../../lib/math/product.ts";
 import { transformMatrix } from "../../lib/wasm/analysis.ts";
+import { scoped } from "../../lib/wasm/memory.ts";
 import type { EnsembleFilter } from "./ensemble_filter.ts";
 import { ENSEMBLE_KALMAN, ensembleKalmanFilter, type EnsembleKalmanOptions } from "./ensemble_kalman.ts";
 
@@ -54,12 +56,40 @@ export function applyTransform(members: Matrix, transform: Matrix): void {
   });
 }
 
-/** With Z = (I + S Sᵀ)^-1/2, the transform is I + Sᵀ (Z² d 1ᵀ - (I + Z)⁻¹ Z² S). */
-function updateInObservationSpace(members: Matrix, { anomalies: s, innovation }: Whitened): void {
+/** With Z = (I + S Sᵀ)^-1/2: the shift Z² d, and the shrinkage (I + Z)⁻¹ Z² S in kernel memory. */
+function observationSpaceFactors({ anomalies: s, innovation }: Whitened): { shift: Float64Array; shrinkage: Matrix } {
   const square = () => temporary(s.rows, s.rows), z = inverseSqrt(rowGram(s, 1, square()), 1, square());
   const inverse = multiply(z, z, { symmetric: true, out: square() }), shift = multiplyVector(inverse, innovation);
   const shrink = solveCholesky(cholesky(addToDiagonal(z, 1), z), inverse);
-  const weights = shiftRows(multiply(shrink, s, { out: temporary(s.rows, s.columns) }), shift, -1);
+  return { shift, shrinkage: multiply(shrink, s, { out: temporary(s.rows, s.columns) }) };
+}
+
+/** The share of the members below which the observations' space is the cheaper one to work in. */
+const FEW_OBSERVATIONS = 0.6;
+
+/**
+ * The two parts of the ensemble transform, with D = I + Sᵀ S: the weights D⁻¹ Sᵀ d that move the mean, and the
+ * symmetric root D^-1/2 that shrinks the anomalies. The columns of S need not sum to zero.
+ */
+export function ensembleTransformParts(seen: Whitened): { weights: Float64Array; transform: Matrix } {
+  const { anomalies: s, innovation } = seen;
+  requireLength(innovation, s.rows, "form an ensemble transform");
+  if (s.rows === 0) return { weights: new Float64Array(s.columns), transform: identity(s.columns) };
+  if (s.rows >= FEW_OBSERVATIONS * s.columns) {
+    const transform = inverseSqrt(columnGram(s), 1), pull = multiplyVector(s, innovation, { transpose: true });
+    return { weights: multiplyVector(transform, multiplyVector(transform, pull)), transform };
+  }
+  return scoped(() => {
+    const { shift, shrinkage } = observationSpaceFactors(seen);
+    const transform = addToDiagonal(multiply(s, shrinkage, { transposeA: true, symmetric: true, factor: -1 }), 1);
+    return { weights: multiplyVector(s, shift, { transpose: true }), transform };
+  });
+}
+
+/** The transform is I + Sᵀ (shift 1ᵀ - shrinkage), which is never formed. */
+function updateInObservationSpace(members: Matrix, seen: Whitened): void {
+  const s = seen.anomalies, { shift, shrinkage } = observationSpaceFactors(seen);
+  const weights = shiftRows(shrinkage, shift, -1);
   const { anomalies } = anomaliesOf(members, 1, temporary(members.rows, members.columns));
   const cross = multiply(anomalies, s, { transposeB: true, out: temporary(members.rows, s.rows) });
   multiply(cross, weights, { out: members, keep: 1 });
@@ -68,7 +98,7 @@ function updateInObservationSpace(members: Matrix, { anomalies: s, innovation }:
 /** The ETKF's update of the members, in place, from their whitened view of the observations. */
 export function etkfUpdate(members: Matrix, seen: Whitened): void {
   updating(members, (x) => {
-    if (seen.anomalies.rows < 0.6 * x.columns) updateInObservationSpace(x, seen);
+    if (seen.anomalies.rows < FEW_OBSERVATIONS * x.columns) updateInObservationSpace(x, seen);
     else applyTransform(x, ensembleTransform(seen, temporary(x.columns, x.columns)));
   });
 }

@@ -5,6 +5,7 @@ import { addToDiagonal, asColumn, type Matrix, matrix, temporary } from "../math
 import { columnGram, multiplyVector, rowGram } from "../math/product.ts";
 import { dot, firstNonFinite } from "../math/vector.ts";
 import { scoped } from "../wasm/memory.ts";
+import type { Covariance } from "./covariance.ts";
 import { anomaliesOf } from "./ensemble.ts";
 import type { Batch } from "./observations.ts";
 
@@ -37,20 +38,30 @@ export function whitened(members: Matrix, batch: Batch, out?: Matrix): Whitened 
   return result;
 }
 
-/** The log density of the batch under a Gaussian with the members' predicted mean and covariance, plus R. */
-export function ensembleLogLikelihood(members: Matrix, batch: Batch): number {
+/**
+ * The log density of an innovation under N(0, Y Yᵀ + R), from S = F⁻¹ Y and d = F⁻¹ innovation / √`divisor`. What
+ * {@linkcode whitened} returns has the divisor N - 1.
+ */
+export function whitenedLogLikelihood({ anomalies, innovation }: Whitened, errors: Covariance, divisor = 1): number {
   return scoped(() => {
-    const count = batch.values.length, size = Math.min(count, members.columns), gram = temporary(size, size);
-    const { anomalies, innovation } = whitened(members, batch, temporary(count, members.columns));
+    const { rows: count, columns } = anomalies, size = Math.min(count, columns), gram = temporary(size, size);
     // det(I + S Sᵀ) = det(I + Sᵀ S), and Woodbury's identity moves the quadratic form to the smaller space too.
-    const direct = count <= members.columns;
+    const direct = count <= columns;
     const lower = cholesky(addToDiagonal((direct ? rowGram : columnGram)(anomalies, 1, gram), 1), gram);
     const { data } = solveLower(
       lower,
-      asColumn(direct ? innovation : multiplyVector(anomalies, innovation, { transpose: true })),
+      asColumn(direct ? innovation.slice() : multiplyVector(anomalies, innovation, { transpose: true })),
     );
-    const distance = (members.columns - 1) * (direct ? dot(data, data) : dot(innovation, innovation) - dot(data, data));
-    const logDeterminant = choleskyLogDeterminant(lower) + batch.error.covariance.logDeterminant();
+    const distance = divisor * (direct ? dot(data, data) : dot(innovation, innovation) - dot(data, data));
+    const logDeterminant = choleskyLogDeterminant(lower) + errors.logDeterminant();
     return -(distance + logDeterminant + count * Math.log(2 * Math.PI)) / 2;
+  });
+}
+
+/** The log density of the batch under a Gaussian with the members' predicted mean and covariance, plus R. */
+export function ensembleLogLikelihood(members: Matrix, batch: Batch): number {
+  return scoped(() => {
+    const seen = whitened(members, batch, temporary(batch.values.length, members.columns));
+    return whitenedLogLikelihood(seen, batch.error.covariance, members.columns - 1);
   });
 }
