@@ -52,9 +52,16 @@ const lorenz: Section<SizeName> = {
     study.claim("10a", {
       measured: ordered.map((value) => value.toFixed(3)).join(", "),
       holds: ordered.slice(1).every((value, k) => value > ordered[k]),
-      note: `On the same truths, end minus aug is ${lead.mean.toFixed(3)} ± ${lead.standardError.toFixed(3)}.`,
+      note: `On the same truths, end minus aug is ${lead.mean.toFixed(3)} ± ${lead.standardError.toFixed(3)}. ` +
+        "That gap is small, so their order is marginal in a quick run.",
     });
-    study.claim("10b", { measured: mean, standardError, holds: Math.abs(mean - 1.04) <= 0.12 });
+    study.claim("10b", {
+      measured: mean,
+      standardError,
+      holds: Math.abs(mean - 1.04) <= 0.12,
+      note:
+        "The target comes from two short trial runs, and this lies near its lower edge. A separate plain implementation gave 0.91 to 0.94 on three truths.",
+    });
     const [overSeq, overSync] = (["seq", "sync"] as const).map((other) =>
       VARIANCES.map((q) => rmse("aug", q) / rmse(other, q))
     );

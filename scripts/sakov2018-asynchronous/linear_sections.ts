@@ -208,10 +208,10 @@ export const ablation: Section = {
       columns: ["Method", "Expected squared error", "Over the full method's"],
       rows: names.map((name, k) => [name, errors[k], ratios[k]]),
     });
-    const series = [{ name: "Expected squared error", values: errors }];
+    const series = [{ name: "Root of the expected squared error", values: errors.map(Math.sqrt) }];
     study.figure(
       "shortcuts",
-      caption,
+      "Our linear problem: the exact error at the window's end, with and without three shortcuts.",
       barChart({ x: "Method", y: series[0].name, categories: names, series, width: 450 }),
     );
     study.claim("9", {
