@@ -212,7 +212,7 @@ export const ablation: Section = {
     study.figure(
       "shortcuts",
       "Our linear problem: the exact error at the window's end, with and without three shortcuts.",
-      barChart({ x: "Method", y: series[0].name, categories: names, series, width: 450 }),
+      barChart({ x: "Method", y: series[0].name, categories: names, series, width: 720 }),
     );
     study.claim("9", {
       measured: `factors of ${ratios.slice(1).map((ratio) => ratio.toFixed(2)).join(", ")}`,
