@@ -7,14 +7,26 @@ export * from "./adaptive/estimator.ts";
 export * from "./adaptive/innovation_noise.ts";
 export * from "./adaptive/particle_inflation.ts";
 export * from "./adaptive/repair.ts";
+export * from "./ensemble/asynchronous_etkf.ts";
 export * from "./ensemble/enkf.ts";
 export * from "./ensemble/ensemble_filter.ts";
 export * from "./ensemble/ensemble_kalman.ts";
 export * from "./ensemble/etkf.ts";
+export {
+  type FactoredGaussian,
+  smoothWindow,
+  WINDOW_SMOOTHING,
+  type WindowAnalysis,
+  type WindowProblem,
+  type WindowSmoothingOptions,
+  type WindowStage,
+} from "./ensemble/growing_window.ts";
 export * from "./ensemble/inflation.ts";
 export * from "./ensemble/letkf.ts";
 export * from "./ensemble/local.ts";
+export { covarianceAnomalies, resizeAnomalies } from "./ensemble/resizing.ts";
 export * from "./ensemble/serial.ts";
+export * from "./ensemble/weak_constraint_enkf.ts";
 export * from "./kalman/kalman.ts";
 export * from "./kalman/smoother.ts";
 export * from "./particle/particle_filter.ts";

@@ -117,3 +117,4 @@ export * from "./scores/scores.ts";
 export * from "./scores/statistics.ts";
 export { withSharedError } from "./core/model_noise.ts";
 export { parameterized } from "./core/parameters.ts";
+export { stackBatches, stackPredictions, type WindowCovariance } from "./core/window.ts";

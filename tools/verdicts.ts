@@ -29,8 +29,9 @@ function keep(path: string): void {
     throw new Error(`${path} is not a whole --full run.`);
   }
   if (!results.commit || results.commit.endsWith("-dirty")) throw new Error(`${path} did not run on a clean commit.`);
+  // The time of a run that reused finished jobs means nothing.
   const text = JSON.stringify(
-    results,
+    { ...results, seconds: undefined },
     (_key, value) => typeof value === "number" && !Number.isInteger(value) ? +value.toPrecision(6) : value,
   );
   Deno.writeTextFileSync(

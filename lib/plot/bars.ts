@@ -27,7 +27,8 @@ export function barChart(options: BarChartOptions): Figure {
   const values = series.flatMap(({ name, values }) =>
     categories.map((x, k) => ({ name, x, y: plotted(values[k], y) }))
   );
-  const labelAngle = categories.join("").length * 7 > width && typeof categories[0] === "string" ? -35 : 0;
+  const named = typeof categories[0] === "string";
+  const labelAngle = named && categories.some((name) => 7 * `${name}`.length * categories.length > width) ? -35 : 0;
   return figure({
     title,
     width,
@@ -35,7 +36,7 @@ export function barChart(options: BarChartOptions): Figure {
     data: { values },
     mark: { type: "bar", clip: true },
     encoding: {
-      x: { field: "x", type: "ordinal", sort: null, title: options.x, axis: { labelAngle, labelOverlap: true } },
+      x: { field: "x", type: "ordinal", sort: null, title: options.x, axis: { labelAngle, labelOverlap: !named } },
       xOffset: { field: "name", sort: null },
       y: { ...quantitative("y", y, axisOptions(y).log ? {} : { zero: true }), stack: null },
       color: byName(series.length),

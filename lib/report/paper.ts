@@ -37,8 +37,8 @@ export interface Size {
   quick: number;
   /** Its value under `--full`. */
   full: number;
-  /** The paper's own value, where `--full` uses less. */
-  paper?: number;
+  /** The paper's own value, where `--full` uses another; null if the paper gives none. */
+  paper?: number | null;
   /** What it is. */
   about: string;
 }
@@ -134,7 +134,7 @@ export interface Reproduction {
   /** The wall time. Jobs that were already finished add none. */
   seconds: number;
   /** The sizes used, each with the paper's own. */
-  sizes: Record<string, { value: number; paper: number; about: string }>;
+  sizes: Record<string, { value: number; paper: number | null; about: string }>;
   /** The script's notes. */
   notes: readonly string[];
   /** The verdicts. */

@@ -48,7 +48,7 @@ export function claimTable(claims: readonly Verdict[]): Table {
 /** The sizes of a run, and the paper's where they differ. */
 export function describeSizes({ sizes }: Reproduction): string {
   return Object.entries(sizes).map(([name, { value, paper }]) =>
-    `${name} ${value}${value === paper ? "" : ` (paper: ${paper})`}`
+    `${name} ${value}${value === (paper ?? value) ? "" : ` (paper: ${paper})`}`
   ).join(", ");
 }
 

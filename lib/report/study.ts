@@ -65,7 +65,7 @@ function chosenSizes(paper: Paper, { sizes, full }: StudyOptions): Reproduction[
       ) {
         throw new InputError(`Cannot set "${name}" to ${value}: it must be a positive ${whole ? "whole " : ""}number.`);
       }
-      return [name, { value, paper: size.paper ?? size.full, about: size.about }];
+      return [name, { value, paper: size.paper === undefined ? size.full : size.paper, about: size.about }];
     }),
   );
 }
