@@ -19,6 +19,14 @@ const COMMANDS: Record<string, [string, (args: string[], papers: Papers) => Prom
     "Make one analysis of an ensemble in CSV or NetCDF files",
     async (args) => execute((await import("./analyze.ts")).analyze, args),
   ],
+  sweep: [
+    "Run an experiment over a grid of settings",
+    async (args) => execute((await import("./sweep.ts")).sweepCommand, args),
+  ],
+  tune: [
+    "Search for the best settings by Bayesian optimisation",
+    async (args) => execute((await import("./tune.ts")).tuneCommand, args),
+  ],
   reproduce: [
     "Reproduce a paper, or all of them",
     async (args, papers) => (await import("./reproduce.ts")).reproduceCommand(papers, args),

@@ -118,3 +118,8 @@ export * from "./scores/statistics.ts";
 export { withSharedError } from "./core/model_noise.ts";
 export { parameterized } from "./core/parameters.ts";
 export { stackBatches, stackPredictions, type WindowCovariance } from "./core/window.ts";
+
+export * from "./math/lbfgs.ts";
+export * from "./math/sobol.ts";
+export * from "./tuning/bayesian.ts";
+export { fitGaussianProcess, type GaussianProcess, type MaternKernel } from "./tuning/gaussian_process.ts";

@@ -90,8 +90,8 @@ export const paper: Paper<SizeName> = {
   ],
   jobs: import.meta.resolve("./sakov2018-asynchronous/jobs.ts"),
   sizes: {
-    repetitions: { quick: 5, full: 5, about: "Lorenz-96 runs, each with its own truth." },
-    cycles: { quick: 330, full: 2000, about: "Windows of 4 steps in a run." },
+    repetitions: { quick: 5, full: 5, paper: null, about: "Lorenz-96 runs, each with its own truth." },
+    cycles: { quick: 330, full: 2000, paper: null, about: "Windows of 4 steps in a run." },
   },
   claims: {
     "1": theory(

@@ -4,7 +4,7 @@
  * transform; see asm/analysis/local.ts.
  */
 import { domainsOf } from "../../lib/core/domains.ts";
-import { type Localization, neighbours, requireGeometry, requirePlaces } from "../../lib/core/localization.ts";
+import { type Localization, neighboursInScope, requireGeometry, requirePlaces } from "../../lib/core/localization.ts";
 import { whitened } from "../../lib/core/whitening.ts";
 import { temporary } from "../../lib/math/matrix.ts";
 import { transformLocally } from "../../lib/wasm/analysis.ts";
@@ -51,7 +51,7 @@ export function letkf(options: EnsembleKalmanOptions & { localization: Localizat
       );
     }
     const geometry = requireGeometry(space, "letkf"), domains = domainsOf(geometry.places, localization);
-    const near = neighbours(geometry, domains.places, requirePlaces(batch, "letkf"), localization);
+    const near = neighboursInScope(geometry, domains.places, requirePlaces(batch, "letkf"), localization);
     transformLocally(members, domains, near, whitened(members, batch, temporary(batch.values.length, columns)));
   });
   return inPieces(filter, options.localization.support);

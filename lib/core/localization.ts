@@ -1,6 +1,7 @@
 /** Tapers, and the lists of what lies near what that every localized filter works from. */
 import { InputError } from "../errors.ts";
 import { type Matrix, matrix } from "../math/matrix.ts";
+import { scratch, scratchIntegers } from "../wasm/memory.ts";
 import type { Geometry, Metric, Places } from "./geometry.ts";
 import type { Space } from "./model.ts";
 import type { Batch } from "./observations.ts";
@@ -81,7 +82,18 @@ function memo<T>(store: WeakMap<object, Map<string, T>>, owner: object, key: str
 const indexes = new WeakMap<Places, Map<string, SpatialIndex>>();
 const lists = new WeakMap<Places, WeakMap<Places, Map<string, Neighbours>>>();
 
-function search(metric: Metric, from: Places, index: SpatialIndex, to: Places, localization: Localization): Neighbours {
+const searched = new WeakSet<Places>();
+
+const keyOf = ({ sphere, periodX, periodY }: Metric, { support }: Localization): string =>
+  `${sphere} ${periodX} ${periodY} ${support}`;
+
+function search(metric: Metric, from: Places, to: Places, localization: Localization, inScope: boolean): Neighbours {
+  const index = memo(
+    indexes,
+    to,
+    keyOf(metric, localization),
+    () => new SpatialIndex(metric, to, localization.support),
+  );
   const { support, verticalSupport } = localization, taper = TAPERS[localization.taper ?? "gaspari-cohn"];
   if (verticalSupport && !from.z && !to.z) {
     throw new InputError('Cannot localize in the vertical: "verticalSupport" is set, but no place has a height z.');
@@ -90,7 +102,7 @@ function search(metric: Metric, from: Places, index: SpatialIndex, to: Places, l
     throw new InputError("Cannot localize on the sphere: a place has no latitude.");
   }
   const places = from.x.length, starts = new Int32Array(places + 1);
-  let indices = new Int32Array(0), weights = new Float64Array(0), count = 0, most = 0;
+  let indices: Int32Array = new Int32Array(0), weights: Float64Array = new Float64Array(0), count = 0, most = 0;
   for (let i = 0; i < places; i++) {
     const found = index.within(from, i, support), height = verticalSupport && from.z && to.z ? from.z[i] : NaN;
     if (count + found.count > indices.length) {
@@ -98,8 +110,10 @@ function search(metric: Metric, from: Places, index: SpatialIndex, to: Places, l
         Math.min(8 * (count + found.count) + 4096, 1.1 * places * (count + found.count) / (i + 1)),
       );
       const [oldIndices, oldWeights] = [indices, weights];
-      (indices = new Int32Array(room)).set(oldIndices);
-      (weights = new Float64Array(room)).set(oldWeights);
+      indices = inScope ? scratchIntegers(room) : new Int32Array(room);
+      weights = inScope ? scratch(room) : new Float64Array(room);
+      indices.set(oldIndices.subarray(0, count));
+      weights.set(oldWeights.subarray(0, count));
     }
     for (let k = 0; k < found.count; k++) {
       const j = found.indices[k], rise = Number.isNaN(height) ? NaN : Math.abs(height - to.z![j]);
@@ -114,12 +128,19 @@ function search(metric: Metric, from: Places, index: SpatialIndex, to: Places, l
 
 /** For each place in `from`, the places in `to` under its taper. Repeated calls with the same objects cost nothing. */
 export function neighbours(metric: Metric, from: Places, to: Places, localization: Localization): Neighbours {
-  const reach = `${metric.sphere} ${metric.periodX} ${metric.periodY} ${localization.support}`;
   const byTarget = lists.get(from) ?? lists.set(from, new WeakMap()).get(from)!;
-  return memo(byTarget, to, `${reach} ${localization.taper} ${localization.verticalSupport}`, () => {
-    const index = memo(indexes, to, reach, () => new SpatialIndex(metric, to, localization.support));
-    return search(metric, from, index, to, localization);
-  });
+  const key = `${keyOf(metric, localization)} ${localization.taper} ${localization.verticalSupport}`;
+  return memo(byTarget, to, key, () => search(metric, from, to, localization, false));
+}
+
+/**
+ * As {@linkcode neighbours}, for use until the enclosing `scoped` ends. Places that have not been seen before may never
+ * be seen again, so their lists go to kernel memory and leave no garbage.
+ */
+export function neighboursInScope(metric: Metric, from: Places, to: Places, localization: Localization): Neighbours {
+  if (searched.has(from) && searched.has(to)) return neighbours(metric, from, to, localization);
+  searched.add(from).add(to);
+  return search(metric, from, to, localization, true);
 }
 
 /** The taper between each place in `from` (rows) and each in `to` (columns), for a Schur product. */

@@ -56,8 +56,16 @@ function numericTimes(table: TextTable, column: number, { timeUnit, start }: Tim
   if (typeof start === "string") {
     throw new InputError(`Cannot start at ${shown(start)}: the times in ${table.path} are numbers, so give a number.`);
   }
+  const values = table.numbers(column);
+  if (timeUnit && values.every((value) => value > 10_000 && value < 80_000)) {
+    throw table.refuse(
+      'these times look like a spreadsheet\'s date numbers. Save them as dates, or drop "timeUnit".',
+      0,
+      column,
+    );
+  }
   if (timeUnit) table.warn('its times are numbers, so they are taken as model time and "timeUnit" is not used.');
-  return { values: table.numbers(column), start };
+  return { values, start };
 }
 
 /** Reads a column of times. */

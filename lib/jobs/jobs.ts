@@ -2,6 +2,7 @@
 import { progressBar } from "../cli/progress.ts";
 import { InputError } from "../errors.ts";
 import { threadCount } from "../wasm/threads.ts";
+import { runOnSlurm, type SlurmOptions } from "./slurm.ts";
 import { codeFingerprint } from "./sources.ts";
 import { jobKey, loadResult, saveResult } from "./store.ts";
 import { type Pending, runOnWorkers } from "./workers.ts";
@@ -12,8 +13,12 @@ export interface JobOptions {
   cache?: string;
   /** The label of a progress bar; none is drawn without it. */
   label?: string;
-  /** The URLs of further modules or text files that the results depend on, which the job's module does not import. */
+  /** The URLs of further modules or files that the results depend on, which the job's module does not import. */
   dependsOn?: readonly string[];
+  /** Runs the jobs on a Slurm cluster, whose nodes must see the `cache` folder, the code and Deno under the same paths. */
+  slurm?: SlurmOptions;
+  /** Names a job, by its place in the list, in a message about it. */
+  describe?: (index: number) => string;
 }
 
 function toParameters(parameters: unknown): string {
@@ -45,26 +50,41 @@ export async function runJobs<P, R>(
   parameters: readonly P[],
   options: JobOptions = {},
 ): Promise<R[]> {
-  const { cache, label, dependsOn = [] } = options, code = cache ? codeFingerprint([module, ...dependsOn]) : "";
-  const results = new Array<R>(parameters.length), pending: Pending[] = [];
-  parameters.map(toParameters).forEach((text, index) => {
-    const key = cache ? jobKey(code, job.name, text) : "", kept = cache ? loadResult(cache, key) : undefined;
+  const { cache, label, slurm } = options,
+    sources = [module, ...options.dependsOn ?? []],
+    code = cache ? codeFingerprint(sources) : "";
+  if (slurm && !cache) {
+    throw new InputError("Cannot use Slurm without a cache folder, through which the results come back.");
+  }
+  // Jobs with equal parameters run once, and `first` leads from each to the one that does.
+  const results = new Array<R>(parameters.length), pending: Pending[] = [], byKey = new Map<string, number>();
+  const first = parameters.map((given, index) => {
+    const text = toParameters(given), key = jobKey(code, job.name, text);
+    if (byKey.has(key)) return byKey.get(key)!;
+    const kept = cache ? loadResult(cache, key) : undefined;
     if (kept) results[index] = kept.value as R;
     else pending.push({ index, parameters: text, key });
+    byKey.set(key, index);
+    return index;
   });
-  let done = parameters.length - pending.length;
-  const progress = label ? progressBar(label, parameters.length, done) : undefined;
-  const finished = ({ index, key }: Pending, value: unknown): void => {
-    if (cache) saveResult(cache, key, value);
+  let done = byKey.size - pending.length;
+  const progress = label ? progressBar(label, byKey.size, done) : undefined, exported = { module, name: job.name };
+  const arrived = ({ index }: Pending, value: unknown): void => {
     results[index] = value as R;
     progress?.update(++done);
   };
+  const finished = (one: Pending, value: unknown): void => {
+    if (cache) saveResult(cache, one.key, value);
+    arrived(one, value);
+  };
+  const describe = (one: Pending) => options.describe?.(one.index) ?? `${job.name} ${one.parameters.slice(0, 200)}`;
   try {
-    if (threadCount() > 1 && pending.length > 1) {
-      await runOnWorkers({ module, name: job.name }, pending, threadCount(), finished);
-    } else for (const one of pending) finished(one, await job(JSON.parse(one.parameters)));
+    if (slurm && pending.length) {
+      await runOnSlurm({ ...exported, cache: cache!, sources, code }, pending, slurm, { arrived, describe });
+    } else if (threadCount() > 1 && pending.length > 1) await runOnWorkers(exported, pending, threadCount(), finished);
+    else for (const one of pending) finished(one, await job(JSON.parse(one.parameters)));
   } finally {
     progress?.close();
   }
-  return results;
+  return first.map((index) => results[index]);
 }

@@ -13,10 +13,10 @@ function resolved(specifier: string, importer: string): string {
   }
 }
 
-/** The text of a local file. Any other module is known by its address, which holds its version. */
-function contentOf(url: string): string | undefined {
+/** The bytes of a local file. Any other module is known by its address, which holds its version. */
+function contentOf(url: string): Uint8Array | undefined {
   try {
-    return url.startsWith("file:") ? Deno.readTextFileSync(new URL(url)) : undefined;
+    return url.startsWith("file:") ? Deno.readFileSync(new URL(url)) : undefined;
   } catch {
     return undefined;
   }
@@ -27,12 +27,12 @@ function contentOf(url: string): string | undefined {
  * it leaves out Sextant and other packages, so that it survives an upgrade.
  */
 export function codeFingerprint(modules: readonly string[], { own = false } = {}): string {
-  const seen = new Set(modules), parts = own ? [] : [VERSION];
+  const seen = new Set(modules), parts: (string | Uint8Array)[] = own ? [] : [VERSION];
   for (const url of seen) {
-    const text = contentOf(url);
-    parts.push(text ?? (url.startsWith("file:") ? "" : url));
+    const bytes = contentOf(url), text = /\.[cm]?[jt]sx?$/.test(url) ? new TextDecoder().decode(bytes) : "";
+    parts.push(bytes ?? (url.startsWith("file:") ? "" : url));
     if (url.includes("/node_modules/") && !url.includes("/@sextant/") || url.includes("/npm/")) continue;
-    for (const [, specifier] of text?.matchAll(IMPORT) ?? []) {
+    for (const [, specifier] of text.matchAll(IMPORT)) {
       if (!own || specifier.startsWith(".") && resolved(specifier, url) !== PACKAGE_ROOT) {
         seen.add(resolved(specifier, url));
       }

@@ -23,6 +23,7 @@ export interface Export {
 
 interface Reply {
   value?: unknown;
+  seconds: number;
   error?: { name: string; message: string; stack?: string };
 }
 
@@ -37,11 +38,16 @@ parentPort.on("message", (parameters) => queue = queue.then(async () => {
     const [jobs, { setThreadCount }] = await loading;
     if (typeof jobs[name] !== "function") throw new Error(url + " does not export the job " + name + ".");
     setThreadCount(threads);
-    parentPort.postMessage({ value: await jobs[name](JSON.parse(parameters)) });
+    const began = performance.now(), value = await jobs[name](JSON.parse(parameters));
+    parentPort.postMessage({ value, seconds: (performance.now() - began) / 1000 });
   } catch (error) {
     parentPort.postMessage({ error: { name: error?.name, message: error?.message ?? String(error), stack: error?.stack } });
   }
 }));`;
+
+function startWorker({ module, name }: Export, threads: number): Worker {
+  return new Worker(WORKER, { eval: true, workerData: { module, name, threadsModule: THREADS_MODULE, threads } });
+}
 
 function revived({ name, message, stack }: NonNullable<Reply["error"]>): Error {
   const kind = [InputError, NumericalError, RunError].find((known) => known.name === name) ?? Error;
@@ -56,7 +62,6 @@ export async function runOnWorkers(
   finished: (job: Pending, value: unknown) => void,
 ): Promise<void> {
   const count = Math.min(threads, pending.length), failures: unknown[] = [];
-  const workerData = { ...job, threadsModule: THREADS_MODULE, threads: Math.floor(threads / count) };
   let next = 0;
   const serve = (worker: Worker) =>
     new Promise<void>((resolve, reject) => {
@@ -84,6 +89,21 @@ export async function runOnWorkers(
       worker.on("exit", (code) => reject(new Error(`A worker running ${job.name} ended early, with code ${code}.`)));
       send();
     }).catch((failure) => void failures.push(failure)).finally(() => worker.terminate());
-  await Promise.all(Array.from({ length: count }, () => serve(new Worker(WORKER, { eval: true, workerData }))));
+  await Promise.all(Array.from({ length: count }, () => serve(startWorker(job, Math.floor(threads / count)))));
   if (failures.length) throw failures[0];
+}
+
+/** Runs one job on a worker, and gives up after `limit` seconds or on a failure. */
+export function timeOnWorker(job: Export, { parameters }: Pending, limit: number): Promise<Reply | undefined> {
+  const worker = startWorker(job, 1);
+  let timer: ReturnType<typeof setTimeout>;
+  return new Promise<Reply | undefined>((resolve) => {
+    timer = setTimeout(() => resolve(undefined), 1000 * limit);
+    worker.on("message", (reply: Reply) => resolve(reply.error ? undefined : reply));
+    worker.on("error", () => resolve(undefined));
+    worker.postMessage(parameters);
+  }).finally(() => {
+    clearTimeout(timer);
+    worker.terminate();
+  });
 }

@@ -14,6 +14,7 @@ import { netcdfKind } from "../io/netcdf/open.ts";
 import { pack, unpack } from "../io/pack.ts";
 import { TABLE } from "../io/table.ts";
 import type { Warn } from "../io/text.ts";
+import { release } from "../math/matrix.ts";
 import { Random } from "../math/random.ts";
 import { indicesUpTo, pick } from "../math/vector.ts";
 import { countRejected, noObservations, type ObservationCounts } from "../run/result.ts";
@@ -31,7 +32,7 @@ import { openNetcdfStore } from "./netcdf_store.ts";
 import { type PointObservations, predict, readPointObservations, termsIn } from "./point_observations.ts";
 import type { EnsembleStore, Field, StoreWriter } from "./store.ts";
 import { openTableStore } from "./table_store.ts";
-import { type Task, updatedPieces } from "./update.ts";
+import { isStreamed, type Task, updatedPieces } from "./update.ts";
 
 /** The options of {@linkcode analyzeFiles}. */
 export const ANALYZE_FILES = {
@@ -222,6 +223,7 @@ function writeAnalysis(task: Task, writer: StoreWriter, options: AnalyzeFilesOpt
     );
     state = updated.state;
     options.onProgress?.((done += analysis.rows) / total);
+    if (isStreamed(task, options.pieceSize)) [forecast, analysis].forEach(release);
   }
   return { maps, fitted, state };
 }

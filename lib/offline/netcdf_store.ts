@@ -9,7 +9,7 @@ import { decode, encodingOf } from "../io/netcdf/encoding.ts";
 import { describingNames, type Layout, layoutOf, placesIn } from "../io/netcdf/layout.ts";
 import { netcdfOpener, variableIn } from "../io/netcdf/open.ts";
 import type { Warn } from "../io/text.ts";
-import { matrix } from "../math/matrix.ts";
+import { matrix, release } from "../math/matrix.ts";
 import { blockOf, type StoredField } from "./netcdf_blocks.ts";
 import { netcdfWriter } from "./netcdf_writer.ts";
 import type { EnsembleStore, Field, Piece } from "./store.ts";
@@ -102,6 +102,7 @@ function fieldOf(stored: StoredField, metric: Metric): Field {
       sources.forEach((source, s) => {
         const values = decode(source.read(slab), encodings[s]);
         pairs(s, (inMatrix, inBlock) => result.data[inMatrix] = values[inBlock]);
+        release({ data: values });
       });
       return result;
     },

@@ -4,6 +4,7 @@ import { type Draft, draftOf, writing } from "../io/files.ts";
 import { type Dataset, product, type Variable } from "../io/netcdf/dataset.ts";
 import { decode, encode, type Encoded, type Encoding, encodingOf, widened } from "../io/netcdf/encoding.ts";
 import type { Warn } from "../io/text.ts";
+import { release } from "../math/matrix.ts";
 import { blockOf, type StoredField } from "./netcdf_blocks.ts";
 import type { Field, StoreWriter } from "./store.ts";
 
@@ -93,6 +94,7 @@ export function netcdfWriter(
           if (!Number.isNaN(data[inMatrix])) raw[inBlock] = encode(data[inMatrix], encoding, report);
         });
         writing(target.path, () => variable.write(slab, raw));
+        release({ data: raw });
       });
     },
     needsRewrite(): boolean {

@@ -1,10 +1,9 @@
 /** The observations of one analysis: reading them, and reading an ensemble's fields at their places. */
 import { shown, suggestion } from "../errors.ts";
 import type { Places } from "../core/geometry.ts";
-import type { Stencil } from "../core/operators.ts";
 import { nameFinder, readTable, type TableOptions, type TextTable } from "../io/table.ts";
 import { errorStdAt, hasColumn, isUnplaced, KNOWN_COLUMNS, readPlaces, warnOfRepeats } from "../io/table_columns.ts";
-import { type Matrix, matrix, row, scaleRows } from "../math/matrix.ts";
+import { type Matrix, matrix, release, row, scaleRows } from "../math/matrix.ts";
 import { argsort, pick } from "../math/vector.ts";
 import type { EnsembleStore, Field, Piece } from "./store.ts";
 
@@ -42,13 +41,13 @@ function requireSameCoordinates(table: TextTable, store: EnsembleStore, sphere: 
   }
 }
 
-function termsOf(stencils: [number, Stencil][]): Terms {
-  const points = stencils.flatMap(([, { indices }]) => Array.from(indices)), order = argsort(points);
-  return {
-    points: pick(points, order),
-    observations: pick(stencils.flatMap(([k, { indices }]) => Array.from(indices, () => k)), order),
-    weights: pick(stencils.flatMap(([, { weights }]) => Array.from(weights)), order),
-  };
+/** Terms from a flat list of observation, point and weight. */
+function termsOf(flat: number[]): Terms {
+  const [observations, points, weights] = [0, 1, 2].map((at) =>
+    new Float64Array(flat.length / 3).map((_, t) => flat[3 * t + at])
+  );
+  const order = argsort(points);
+  return { points: pick(points, order), observations: pick(observations, order), weights: pick(weights, order) };
 }
 
 /** Reads a table with coordinates, `value`, `error_std`, and `variable` where the ensemble has several. */
@@ -79,7 +78,7 @@ export function readPointObservations(
     throw table.refuse('it names several variables, but the ensemble has no "variable" column.');
   }
   const interpolators = new Map<Field, ReturnType<Field["interpolator"]>>(),
-    stencils = new Map(fields.map((field) => [field, [] as [number, Stencil][]]));
+    stencils = new Map(fields.map((field) => [field, [] as number[]]));
   let heightless = 0;
   const status = names.map((name, k) => {
     if (Number.isNaN(values[k])) return "missing";
@@ -93,7 +92,9 @@ export function readPointObservations(
     const stencil = interpolators.get(field)!(places ?? NO_PLACE, k);
     if (!stencil) return "outside the domain";
     if (field.layered && Number.isNaN(places?.z?.[k] ?? NaN)) heightless++;
-    stencils.get(field)!.push([k, stencil]);
+    for (let c = 0; c < stencil.indices.length; c++) {
+      stencils.get(field)!.push(k, stencil.indices[c], stencil.weights[c]);
+    }
     return "used";
   });
   if (heightless) {
@@ -149,6 +150,7 @@ export function predict(store: EnsembleStore, observations: PointObservations, p
       shares[owners[t]] += weights[t];
       for (let j = 0; j < values.length; j++) target[j] += weights[t] * values[j];
     });
+    if (members) release(members);
   }
   shares.forEach((share, k) =>
     status[k] === "used" && share < LEAST_UNMASKED - 1e-12 && (status[k] = "on masked points")

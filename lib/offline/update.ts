@@ -150,17 +150,22 @@ function nearBox(metric: Metric, places: Places, all: Places, among: Int32Array,
   }, among);
 }
 
+/** An ensemble of more than `pieceSize` points is streamed if the analysis is piecewise. */
+export function isStreamed({ store, analysis }: Task, pieceSize: number): boolean {
+  return analysis.piecewise !== undefined && store.fields.reduce((count, field) => count + field.count, 0) > pieceSize;
+}
+
 /**
- * The analysed pieces, in order. An ensemble of more than `pieceSize` points is streamed if the analysis is piecewise:
- * each piece then takes along the predicted observations as extra rows, so that inflation acts on them too.
+ * The analysed pieces, in order. A streamed
+ * piece takes along the predicted observations as extra rows, so that inflation acts on them too.
  */
 export function* updatedPieces(task: Task, pieceSize: number): Generator<Updated> {
   const { store, analysis: { piecewise }, observations, used } = task;
-  if (!piecewise || store.fields.reduce((count, field) => count + field.count, 0) <= pieceSize) {
+  if (!isStreamed(task, pieceSize)) {
     return yield* updateWhole(task);
   }
   for (const piece of store.fields.flatMap((field) => field.pieces(pieceSize))) {
-    const part = load(piece, task), { reach } = piecewise;
+    const part = load(piece, task), reach = piecewise?.reach;
     const near = reach && part.places ? nearBox(store.metric, part.places, observations.places!, used, reach) : used;
     // One observation out of reach changes nothing, and lets inflation act as it does on the other pieces.
     const chosen = near.length ? near : used.subarray(0, 1);

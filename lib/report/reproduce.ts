@@ -5,6 +5,7 @@ import { formatDuration } from "../cli/progress.ts";
 import { InputError } from "../errors.ts";
 import { writeCsv } from "../io/csv_writer.ts";
 import { makeFolder, toJson, writeAtomically } from "../io/files.ts";
+import { SLURM_FLAGS, slurmOptions } from "../jobs/slurm_flags.ts";
 import { toSvg } from "../plot/render.ts";
 import { type Block, formatCell, formatTable, htmlPage, type Table } from "./html.ts";
 import type { Paper, Reproduction, Verdict } from "./paper.ts";
@@ -17,6 +18,7 @@ export const REPRODUCE_FLAGS = {
   set: { value: "SIZE=N", repeats: true, about: "Change one of the sizes." },
   seed: { value: "N", type: "integer", about: "The seed; 1 by default." },
   out: { value: "DIR", about: "Where the report goes; out/NAME by default." },
+  ...SLURM_FLAGS,
 } as const;
 
 /** How many claims have each verdict, in words. */
@@ -115,7 +117,8 @@ export function commandOf(paper: Paper): Command<typeof REPRODUCE_FLAGS> {
     }\n\nFlags:`,
     example: `sextant reproduce ${paper.id} --full --out results`,
     flags: REPRODUCE_FLAGS,
-    async run({ full, only, repetitions, set, seed = 1, out = join("out", paper.id) }) {
+    async run(flags) {
+      const { full, only, repetitions, set, seed = 1, out = join("out", paper.id) } = flags;
       const options = {
         full,
         seed,
@@ -124,7 +127,7 @@ export function commandOf(paper: Paper): Command<typeof REPRODUCE_FLAGS> {
         out,
       };
       makeFolder(out);
-      const findings = await runStudy(paper, options);
+      const findings = await runStudy(paper, { ...options, jobs: { slurm: slurmOptions(flags) } });
       await writeReport(findings, out);
       return { json: findings.results, text: textOf(findings.results, out) };
     },

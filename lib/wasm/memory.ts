@@ -86,6 +86,12 @@ export function scratch(length: number): Float64Array {
   return new Float64Array(buffer, address, length);
 }
 
+/** The same for whole numbers. */
+export function scratchIntegers(length: number): Int32Array {
+  const address = reserve(length / 2);
+  return new Int32Array(buffer, address, length);
+}
+
 /** `array` itself if it lies in kernel memory, or else a copy there that lasts until the scope ends. */
 export function resident<T extends KernelArray>(array: T): T {
   if (array.buffer === buffer) return array;
@@ -95,9 +101,7 @@ export function resident<T extends KernelArray>(array: T): T {
 }
 
 function twinOf<T extends KernelArray>(array: T): T {
-  const address = reserve(array.byteLength / 8);
-  if (array instanceof Int32Array) return new Int32Array(buffer, address, array.length) as T;
-  return new Float64Array(buffer, address, array.length) as T;
+  return (array instanceof Int32Array ? scratchIntegers(array.length) : scratch(array.length)) as T;
 }
 
 /** The address at which a kernel can read `array`. */

@@ -122,7 +122,7 @@ with tempfile.TemporaryDirectory() as name:
         data.isel(member=j).to_netcdf(folder / member, encoding={"t": {"_FillValue": -999.0 if j == 2 else np.nan}})
     analyze(folder, names, "members", *LOCAL)
     joined = xr.concat([xr.load_dataset(folder / "members" / member) for member in names], "member", data_vars=["t", "ps"])
-    compare("a file for each member", data, joined, 1e-9)
+    compare("a file for each member", data, joined.assign(orography=joined.orography.isel(member=0, drop=True)), 1e-9)
 
     # Inflation takes the values past their packing, which must then widen.
     analyze(folder, ["in5.nc"], "wide.nc", "--filter", "letkf", "--support", "1", "--inflation", "4")
