@@ -3,6 +3,7 @@ import { moments } from "../../lib/core/ensemble.ts";
 import type { Cycle, Estimate, Filter } from "../../lib/core/filter.ts";
 import { integrate, type Model, type Span, stepsOf } from "../../lib/core/model.ts";
 import { withNoise } from "../../lib/core/model_noise.ts";
+import { selectObservations } from "../../lib/core/observations.ts";
 import { copyOf } from "../../lib/math/matrix.ts";
 import type { NoiselessForecast } from "./estimator.ts";
 
@@ -30,9 +31,15 @@ export function remembering(model: Model): Model {
   };
 }
 
+/** Whether a filter moves its members as a `Proposal` with `conditionsNoise` does. */
+export function conditionsNoise(filter: Filter): boolean {
+  return "conditionsNoise" in filter && filter.conditionsNoise === true;
+}
+
 /**
- * Rehearses the forecast on a copy of the filter's state, with the same draws. A proposal cannot run without noise, so
- * for such a filter the members of the last analysis are advanced instead.
+ * Rehearses the forecast on a copy of the filter's state, with the same draws. A proposal that only conditions the last
+ * noise is rehearsed without observations. Any other cannot run without noise, so for such a filter the members of the
+ * last analysis are advanced instead.
  */
 export function noiselessForecast(
   filter: Filter,
@@ -43,13 +50,14 @@ export function noiselessForecast(
   const { model, start, end } = cycle, last = [...stepsOf(model, cycle)].at(-1), random = cycle.random.clone();
   if (!last) return undefined;
   const noiseShare = last.dt / model.dt;
-  if (filter.looksAhead) {
+  if (filter.looksAhead && !conditionsNoise(filter)) {
     if (!previous?.members) return undefined;
     const members = integrate(model, copyOf(previous.members), { start, end: last.time }, random);
     model.advance(members, last);
     return { ...moments(members, previous.weights), members, weights: previous.weights, noiseShare };
   }
-  const copy = structuredClone(state), unheard = { ...cycle, random, record() {}, warn() {} };
+  const batch = filter.looksAhead ? selectObservations(cycle.batch, []) : cycle.batch;
+  const copy = structuredClone(state), unheard = { ...cycle, batch, random, record() {}, warn() {} };
   if (last.time > start) filter.forecast(copy, { ...unheard, end: last.time });
   const estimate = filter.forecast(copy, { ...unheard, model: withNoise(model, undefined), start: last.time, end });
   return { ...estimate, noiseShare };

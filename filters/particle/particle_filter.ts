@@ -12,6 +12,12 @@ import { type Resampler, resamplerOf, type ResamplingName } from "./resampling.t
 
 /** A way across the window that may look at the coming observations. */
 export interface Proposal {
+  /**
+   * Whether it only conditions the noise of the window's last step: particle i goes to fᵢ + K (y - H fᵢ) plus a draw of
+   * mean zero, where fᵢ is the model's own forecast up to that noise and K = Q Hᵀ (H Q Hᵀ + R)⁻¹. With an empty batch
+   * it must be the model's own forecast, draw for draw. Estimators of Q can then pair each particle with its fᵢ.
+   */
+  readonly conditionsNoise?: boolean;
   /** Refuses a model that lacks something it needs. */
   check?(model: Model): void;
   /** Moves the particles in place, and returns for each the log of its transition density over its proposal density. */
@@ -127,9 +133,10 @@ export function particleFilter(settings: Settings, parts: ParticleParts): Filter
     },
   };
 
-  return {
+  const filter: Filter<ParticleState> & Pick<Proposal, "conditionsNoise"> = {
     settings,
     looksAhead: proposal !== undefined,
+    conditionsNoise: proposal?.conditionsNoise,
     analysis: proposal ? undefined : analysis,
     start(start): ParticleState {
       proposal?.check?.(start.model);
@@ -142,4 +149,5 @@ export function particleFilter(settings: Settings, parts: ParticleParts): Filter
       }, state.logWeights && normalizeLogWeights(state.logWeights).weights),
     analyze: (state, cycle) => analyze(state, cycle.model, cycle, resampleBelow),
   };
+  return filter;
 }

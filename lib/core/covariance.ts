@@ -1,5 +1,19 @@
 /** Covariances of noise, errors and priors, behind one interface so that each structure can keep its own storage. */
 import { InputError } from "../errors.ts";
+import {
+  bandCholeskyLogDeterminant,
+  type BandDiagonals,
+  bandElement,
+  type BandMatrix,
+  bandMatrix,
+  checkedBand,
+  denseOfBand,
+  multiplyBandLower,
+  selectBand,
+  solveBandLower,
+  tabulateBand,
+  tryBandCholesky,
+} from "../math/band.ts";
 import { choleskyLogDeterminant, solveLower, tryCholesky } from "../math/cholesky.ts";
 import { mapEigenvalues, symmetricEigen } from "../math/decompositions.ts";
 import {
@@ -35,6 +49,8 @@ export interface Covariance {
   readonly invertible: boolean;
   /** A new matrix that holds C. */
   dense(): Matrix;
+  /** Present if C is stored as a band, and then F is its banded Cholesky factor. It gives a new copy of C. */
+  band?(): BandMatrix;
   /** Overwrites `draws` with F draws, which gives standard normal columns this covariance. */
   colour(draws: Matrix): Matrix;
   /** Overwrites `values` with F⁻¹ values. */
@@ -139,8 +155,65 @@ export function denseCovariance(values: MatrixLike, what = "the covariance"): Co
   };
 }
 
-/** A covariance, or its matrix. */
-export type CovarianceLike = Covariance | MatrixLike;
+/** The covariance that a symmetric band holds, or `undefined` if that is not positive definite. */
+export function tryBandCovariance(values: BandMatrix): Covariance | undefined {
+  const { size, halfWidth } = checkedBand(values), c = { size, halfWidth, data: values.data.slice() };
+  const lower = tryBandCholesky(c);
+  if (!lower) return undefined;
+  const variances = new Float64Array(size).map((_, i) => bandElement(c, i, i));
+  if (halfWidth === 0) return diagonalCovariance(variances.map(Math.sqrt));
+  return {
+    size,
+    variances,
+    diagonal: false,
+    invertible: true,
+    dense: () => denseOfBand(c),
+    band: () => ({ ...c, data: c.data.slice() }),
+    colour: (draws) => multiplyBandLower(lower, draws),
+    whiten: (columns) => solveBandLower(lower, columns),
+    logDeterminant: () => bandCholeskyLogDeterminant(lower),
+    select(indices): Covariance {
+      const selected = selectBand(c, indices);
+      // A variable that is listed twice makes it singular.
+      return tryBandCovariance(selected) ?? denseCovariance(denseOfBand(selected));
+    },
+  };
+}
+
+/**
+ * A covariance from a positive definite band matrix. Its storage and its work grow only in proportion to its size.
+ * `what` names it in messages.
+ *
+ * @example
+ * ```ts
+ * import { bandCovariance, bandMatrix, lorenz96 } from "@sextant/sextant";
+ * lorenz96({ size: 1000, noiseCovariance: bandCovariance(bandMatrix(1000, [0.2, 0.05])) });
+ * ```
+ */
+export function bandCovariance(values: BandMatrix, what = "the covariance"): Covariance {
+  const bad = firstNonFinite(checkedBand(values).data);
+  if (bad >= 0) throw new InputError(`Cannot use ${what}: it holds ${values.data[bad]}.`);
+  const covariance = tryBandCovariance(values);
+  if (covariance) return covariance;
+  throw new InputError(`Cannot use ${what}: a band must be positive definite. Give a singular one as a full matrix.`);
+}
+
+/** C as a band, if it is diagonal or stored as one. */
+export function storedBand(covariance: Covariance): BandMatrix | undefined {
+  const { size, diagonal, variances } = covariance;
+  return diagonal ? { size, halfWidth: 0, data: variances.slice() } : covariance.band?.();
+}
+
+/** The elements of C within `halfWidth` places of its diagonal. */
+export function bandWithin(covariance: Covariance, halfWidth: number): BandMatrix {
+  const { size } = covariance, band = storedBand(covariance);
+  if (band) return tabulateBand(size, halfWidth, (i, j) => bandElement(band, i, j));
+  const { data } = covariance.dense();
+  return tabulateBand(size, halfWidth, (i, j) => data[i * size + j]);
+}
+
+/** A covariance, its matrix, or the diagonals of a band matrix, as in `{ diagonals: [1, 0.25] }`. */
+export type CovarianceLike = Covariance | MatrixLike | { readonly diagonals: BandDiagonals };
 
 /**
  * The covariance that a pair of options gives: standard deviations under `names[0]` or a covariance under `names[1]`.
@@ -157,6 +230,9 @@ export function covarianceFrom(
   }
   if (std !== undefined) return diagonalCovariance(broadcast(std, size, `use "${names[0]}"`));
   if (covariance === undefined) return undefined;
+  if (typeof covariance === "object" && covariance !== null && "diagonals" in covariance) {
+    return bandCovariance(bandMatrix(size, covariance.diagonals), `"${names[1]}"`);
+  }
   const ready = typeof covariance === "object" && covariance !== null && "colour" in covariance;
   const result = ready ? covariance : denseCovariance(covariance, `"${names[1]}"`);
   if (result.size === size) return result;
