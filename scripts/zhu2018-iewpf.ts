@@ -109,8 +109,12 @@ const errorSize: Section<SizeName> = {
     for (const r of [0.005, 0.05, 0.1]) cells[`r = ${r}`] = await cell(study, { r, cycles });
     const variant = cells["r = 0.2, 1.5 V"] = await cell(study, { r: 0.2, cycles, warmUpSpreadFactor: 1.5 });
     const plain = await cell(study, { r: 0.2, cycles }), moderate = [cells["r = 0.05"], cells["r = 0.1"]];
-    study.figure("fig5", "The main diagonal with four observation errors, first repetition.", evolution(cells, "q0"));
-    study.figure("fig6", "The first off-diagonal of the same runs.", evolution(cells, "q1"));
+    study.figure(
+      "fig5",
+      "The main diagonal with four observation errors, first repetition. The first steps with 1.5 V are off the scale.",
+      evolution(cells, "q0", [0.18, 0.32]),
+    );
+    study.figure("fig6", "The first off-diagonal of the same runs.", evolution(cells, "q1", [0.03, 0.08]));
     summary(study, "errors", "Observation errors.", { ...cells, "r = 0.2, 2 V": plain });
     study.claim("5a", allOf(moderate.map((runs) => judged(runs.map(q0(250)), near(TRUTH.q0, 0.02)))));
     study.claim("5b", allOf(moderate.map((runs) => judged(runs.map(q1(250)), near(TRUTH.q1, 0.005)))));

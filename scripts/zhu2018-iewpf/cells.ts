@@ -56,12 +56,12 @@ export function rangeOver(cells: Cells, measure: Measure): number[] {
 }
 
 /** The course of the estimate in the first repetition of each cell. */
-export function evolution(cells: Cells, which: "q0" | "q1"): Figure {
+export function evolution(cells: Cells, which: "q0" | "q1", domain?: [number, number]): Figure {
   const curves = Object.entries(cells).map(([name, [run]]) => ({ name, y: run[which] }));
   const x = [1, curves[0].y.length], y = x.map(() => TRUTH[which]);
   return lineChart({
     x: "Step",
-    y: which === "q0" ? "Mean of the main diagonal" : "Mean of the first off-diagonal",
+    y: { label: which === "q0" ? "Mean of the main diagonal" : "Mean of the first off-diagonal", domain },
     width: 400,
     series: [{ name: "Truth", x, y, style: "dashed", color: "black" }, ...curves],
   });
