@@ -123,3 +123,21 @@ export * from "./math/lbfgs.ts";
 export * from "./math/sobol.ts";
 export * from "./tuning/bayesian.ts";
 export { fitGaussianProcess, type GaussianProcess, type MaternKernel } from "./tuning/gaussian_process.ts";
+export {
+  addBandProducts,
+  addBands,
+  bandCholeskyLogDeterminant,
+  type BandDiagonals,
+  type BandMatrix,
+  bandMatrix,
+  denseOfBand,
+  diagonalsOfBand,
+  multiplyBand,
+  multiplyBandLower,
+  smoothBand,
+  solveBandCholesky,
+  solveBandLower,
+  tabulateBand,
+  tryBandCholesky,
+} from "./math/band.ts";
+export { bandCovariance } from "./core/covariance.ts";

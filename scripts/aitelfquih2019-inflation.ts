@@ -4,7 +4,7 @@ import { lineChart, PALETTE, panels, type Series } from "@sextant/sextant/plot";
 import {
   type Claim,
   type Finding,
-  formatCell,
+  listed,
   type Paper,
   reproduce,
   type Section,
@@ -54,7 +54,6 @@ const defaults = (study: Run, scenario: Scenario = "perfect") =>
   cells(study, SCHEMES.map((scheme) => ({ scheme, scenario })));
 const of = (cell: Cell, measure: Measure): Average => average(cell.map((outcome) => outcome[measure]));
 const means = (row: Cell[], measure: Measure): number[] => row.map((cell) => of(cell, measure).mean);
-const listed = (values: number[]): string => values.map((value) => formatCell(+value.toPrecision(3))).join(", ");
 const perScheme = (rows: number[][]): string => rows.map((row, s) => `${NAMES[SCHEMES[s]]} ${listed(row)}`).join("; ");
 const rising = (values: number[]): boolean => values.every((value, k) => k === 0 || value > values[k - 1]);
 

@@ -1,7 +1,7 @@
 /** Reproduces Bach and Ghil (2021): the model error covariance of Lorenz-96, estimated from the innovations. */
-import { average, mean } from "@sextant/sextant";
+import { mean } from "@sextant/sextant";
 import { fieldChart, type Figure, lineChart, panels } from "@sextant/sextant/plot";
-import { type Claim, type Finding, type Paper, reproduce, type Section, type Study } from "@sextant/sextant/report";
+import { brief, type Claim, judged, type Paper, reproduce, type Section, type Study } from "@sextant/sextant/report";
 import { BLOCK, leadingExponent, type Outcome, type Setup, trial } from "./bach2021-model-error/jobs.ts";
 
 type Run = Study<"repetitions" | "partialCycles" | "smallCycles">;
@@ -26,20 +26,11 @@ const earlyCrps = ({ crps }: Outcome) => mean(crps.slice(0, 100));
 const lateCrps = ({ crps }: Outcome) => mean(crps.slice(-500));
 const meanVariance = (rows: number[][]) => mean(rows.map((values, i) => values[i]));
 const over = (runs: Cell, measure: (run: Outcome) => number) => mean(runs.map(measure));
-const brief = (value: number) => +value.toPrecision(3);
 
 /** The first cycle in which the error is half of what it was at the start; NaN if there is none. */
 function halving({ errors }: Outcome): number {
   const cycle = errors.findIndex((error) => error <= errors[0] / 2);
   return cycle < 0 ? NaN : cycle;
-}
-
-function judged(values: number[], passes: (value: number) => boolean): Finding {
-  const { mean: measured, standardError } = average(values), failing = values.filter((value) => !passes(value)).length;
-  const note = failing && passes(measured)
-    ? `Marginal: ${failing} of ${values.length} repetitions miss on their own.`
-    : "";
-  return { measured, standardError, holds: passes(measured), note };
 }
 
 function progress({ errors, crps }: Outcome, width: number): Figure {

@@ -1,14 +1,12 @@
 /** Reproduces Zhu et al. (2018): the model error covariance of Lorenz-96, estimated with an equal-weights filter. */
 import { variance } from "@sextant/sextant";
 import { fieldChart, type Figure, panels } from "@sextant/sextant/plot";
-import { type Claim, type Paper, reproduce, type Section } from "@sextant/sextant/report";
+import { brief, type Claim, judged, type Paper, reproduce, type Section } from "@sextant/sextant/report";
 import {
   allOf,
-  brief,
   cell,
   type Cells,
   evolution,
-  judged,
   near,
   over,
   q0,

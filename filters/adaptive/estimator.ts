@@ -28,8 +28,8 @@ export interface NoiselessForecast extends Estimate {
 /** The estimates of one cycle. */
 export interface CycleEstimates {
   /**
-   * Present if the estimator asks for it and the window has a step. A filter with a proposal has none in its first
-   * cycle, as it is made from the last analysis.
+   * Present if the estimator asks for it and the window has a step. A filter with a general proposal has none in its
+   * first cycle, as it is then made from the last analysis.
    */
   readonly noiseless?: NoiselessForecast;
   /** The filter's forecast. */

@@ -31,11 +31,6 @@ export function remembering(model: Model): Model {
   };
 }
 
-/** Whether a filter moves its members as a `Proposal` with `conditionsNoise` does. */
-export function conditionsNoise(filter: Filter): boolean {
-  return "conditionsNoise" in filter && filter.conditionsNoise === true;
-}
-
 /**
  * Rehearses the forecast on a copy of the filter's state, with the same draws. A proposal that only conditions the last
  * noise is rehearsed without observations. Any other cannot run without noise, so for such a filter the members of the
@@ -50,7 +45,7 @@ export function noiselessForecast(
   const { model, start, end } = cycle, last = [...stepsOf(model, cycle)].at(-1), random = cycle.random.clone();
   if (!last) return undefined;
   const noiseShare = last.dt / model.dt;
-  if (filter.looksAhead && !conditionsNoise(filter)) {
+  if (filter.looksAhead && !filter.conditionsNoise) {
     if (!previous?.members) return undefined;
     const members = integrate(model, copyOf(previous.members), { start, end: last.time }, random);
     model.advance(members, last);

@@ -30,7 +30,6 @@ import {
 } from "../../lib/math/band.ts";
 import { argsort, firstNonFinite, mean, pick } from "../../lib/math/vector.ts";
 import type { Estimator } from "./estimator.ts";
-import { conditionsNoise } from "./noiseless.ts";
 import { PARTICLE_NOISE_SAMPLE, particleNoiseSample } from "./particle_noise_sample.ts";
 import { ON_INVALID, repairByDiagonal } from "./repair.ts";
 
@@ -179,7 +178,7 @@ export function particleNoise(options: ParticleNoiseOptions = {}): Estimator {
     settings: settingsOf(PARTICLE_NOISE, resolved),
     needsNoiseless: true,
     start({ model }, filter): State {
-      if (from !== "innovations" && !conditionsNoise(filter)) {
+      if (from !== "innovations" && !filter.conditionsNoise) {
         throw refuse(`"from": "${from}" needs the move of iewpf or optimal-sir, not that of ${filter.settings.name}`);
       }
       const first = firstGuess(model.size) ?? model.noise?.covariance;

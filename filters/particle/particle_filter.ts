@@ -133,7 +133,7 @@ export function particleFilter(settings: Settings, parts: ParticleParts): Filter
     },
   };
 
-  const filter: Filter<ParticleState> & Pick<Proposal, "conditionsNoise"> = {
+  return {
     settings,
     looksAhead: proposal !== undefined,
     conditionsNoise: proposal?.conditionsNoise,
@@ -149,5 +149,4 @@ export function particleFilter(settings: Settings, parts: ParticleParts): Filter
       }, state.logWeights && normalizeLogWeights(state.logWeights).weights),
     analyze: (state, cycle) => analyze(state, cycle.model, cycle, resampleBelow),
   };
-  return filter;
 }

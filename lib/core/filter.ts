@@ -69,6 +69,8 @@ export interface Filter<State = unknown> {
   readonly asynchronous?: boolean;
   /** Whether its forecast already uses the coming observations, as a proposal does. */
   readonly looksAhead?: boolean;
+  /** Whether its proposal only conditions the noise of the last step; see `Proposal`. */
+  readonly conditionsNoise?: boolean;
   /** Its analysis alone, if that needs no model. */
   readonly analysis?: Analysis;
   /** Makes the first state, after refusing a model that lacks something it needs. */

@@ -24,7 +24,10 @@ export const ADDITIVE_NOISE = {
       min: 0,
       about: "The standard deviation of the noise added after each step: one for all variables, or one each.",
     },
-    noiseCovariance: { type: "data", about: "The covariance matrix of that noise, in place of noiseStd." },
+    noiseCovariance: {
+      type: "data",
+      about: "The covariance of that noise, in place of noiseStd: a matrix, or an object with the diagonals of a band.",
+    },
   },
 } as const;
 

@@ -7,3 +7,4 @@ export type { Cell } from "../io/csv_writer.ts";
 export { formatCell, type Table } from "./html.ts";
 export * from "./paper.ts";
 export { reproduce } from "./reproduce.ts";
+export * from "./findings.ts";

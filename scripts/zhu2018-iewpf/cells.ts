@@ -1,7 +1,7 @@
 /** What the sections share: the default set-up, and how runs are judged, drawn and tabulated. */
-import { average, mean } from "@sextant/sextant";
+import { mean } from "@sextant/sextant";
 import { type Figure, lineChart } from "@sextant/sextant/plot";
-import type { Finding, Study } from "@sextant/sextant/report";
+import { brief, type Finding, type Study } from "@sextant/sextant/report";
 import { type Outcome, type Setup, trial } from "./jobs.ts";
 
 export type SizeName = "repetitions" | "variables";
@@ -26,16 +26,7 @@ export const standard = (study: Run): Promise<Cell> => cell(study, { pictures: t
 export const q0 = (step: number): Measure => (run) => run.q0[step - 1];
 export const q1 = (step: number): Measure => (run) => run.q1[step - 1];
 export const over = (runs: Cell, measure: Measure): number => mean(runs.map(measure));
-export const brief = (value: number): number => +value.toPrecision(3);
 export const near = (target: number, tolerance: number) => (value: number) => Math.abs(value - target) <= tolerance;
-
-/** The verdict on the mean over the repetitions. */
-export function judged(values: number[], passes: (value: number) => boolean): Finding {
-  const { mean: measured, standardError } = average(values), failing = values.filter((value) => !passes(value)).length;
-  const holds = passes(measured);
-  const note = failing && holds ? `Marginal: ${failing} of ${values.length} repetitions miss on their own.` : "";
-  return { measured, standardError: values.length > 1 ? standardError : undefined, holds, note };
-}
 
 /** One verdict on several values, all of which must pass. */
 export function allOf(findings: Finding[]): Finding {
