@@ -52,7 +52,8 @@ async function cells(study: Run, setups: (Partial<Setup> & { scheme: Scheme })[]
 
 const defaults = (study: Run, scenario: Scenario = "perfect") =>
   cells(study, SCHEMES.map((scheme) => ({ scheme, scenario })));
-const of = (cell: Cell, measure: Measure): Average => average(cell.map((outcome) => outcome[measure]));
+const of = (cell: Cell, measure: Measure): Average =>
+  average(cell.filter(({ diverged }) => !diverged).map((outcome) => outcome[measure]));
 const means = (row: Cell[], measure: Measure): number[] => row.map((cell) => of(cell, measure).mean);
 const listed = (values: number[]): string => values.map((value) => formatCell(+value.toPrecision(3))).join(", ");
 const perScheme = (rows: number[][]): string => rows.map((row, s) => `${NAMES[SCHEMES[s]]} ${listed(row)}`).join("; ");
@@ -93,6 +94,7 @@ function tableSection(table: number, scenario: Scenario): Section<keyof Run["siz
           ...pair("its variance / 1e-4", "variance", 1e-4),
           ...pair("RMSE", "rmse"),
           [name, "RMSE, second half", "measured", ...means(row, "secondHalfRmse")],
+          [name, "runs that blew up", "measured", ...row.map((cell) => cell.filter(({ diverged }) => diverged).length)],
         ];
       });
       study.table(id, `${SCENARIOS[scenario]}. Means over the last 200 cycles.`, {
@@ -299,7 +301,11 @@ const wholeTables: Section<keyof Run["sizes"]> = {
     const ratios = ours.map((cell, k) => of(cell, "rmse").mean / of(theirs[k], "rmse").mean);
     const paired = average(
       ours[0].map((_, r) =>
-        mean(ours.map((cell, k) => (cell[r].rmse - theirs[k][r].rmse) / of(theirs[k], "rmse").mean))
+        mean(
+          ours.map((cell, k) => (cell[r].rmse - theirs[k][r].rmse) / of(theirs[k], "rmse").mean).filter(
+            Number.isFinite,
+          ),
+        )
       ),
     );
     const ratio = { measured: mean(ratios), standardError: paired.standardError };
@@ -307,9 +313,9 @@ const wholeTables: Section<keyof Run["sizes"]> = {
     study.claim("6b", {
       measured: `${ratios.filter((value) => value < 1).length} of ${ratios.length} cells`,
       holds: ratios.every((value) => value < 1),
-      note: `The ratios are ${listed(ratios)}. Each has a standard error near ${
-        (3 * paired.standardError).toPrecision(1)
-      }.`,
+      note: `The ratios are ${
+        listed(ratios)
+      }, against 0.966 to 0.995 in the paper. Both schemes find nearly the same inflation, and on common random numbers that gives nearly the same error.`,
     });
     const drops = first.map((row, s) =>
       row.map((cell, k) => of(cell, "inflation").mean - of(noisy[s][k], "inflation").mean)
@@ -438,6 +444,7 @@ export const paper: Paper<keyof Run["sizes"]> = {
   notes: [
     'A fitted setting underlies every number: the stated "length scale 2" is read as a Gaspari-Cohn half-width of 3.65. ' +
     "The same taper applies in the particles' weights. A07 is the scheme of Anderson (2007), derived from the paper's outline.",
+    "Means leave out runs in which a member blew up, which happens now and then with 10 members. The tables count them.",
     "Inflation here is the factor on the covariance, as in the paper. Pairs of values are for the PF-EnKF and then A07.",
   ],
   jobs: import.meta.resolve("./aitelfquih2019-inflation/jobs.ts"),
