@@ -4,8 +4,10 @@
 
 With --store the outputs are saved in the notebooks. DENO names the Deno executable if it is not on the path.
 """
+import contextlib
 import json
 import os
+import queue
 import shutil
 import sys
 import tempfile
@@ -21,6 +23,17 @@ METADATA = {
     "language_info": {"name": "typescript", "file_extension": ".ts"},
 }
 
+
+class PatientClient(NotebookClient):
+    """On a busy machine Deno's kernel can report that a cell is done before it sends the cell's result."""
+
+    async def _async_poll_output_msg(self, parent_msg_id, cell, cell_index):
+        await super()._async_poll_output_msg(parent_msg_id, cell, cell_index)
+        with contextlib.suppress(queue.Empty):
+            while True:
+                self.process_message(await self.kc.iopub_channel.get_msg(timeout=0.5), cell, cell_index)
+
+
 paths = [Path(argument) for argument in sys.argv[1:] if argument != "--store"] or sorted(FOLDER.glob("*.ipynb"))
 with tempfile.TemporaryDirectory() as home:
     kernel = Path(home, "kernels", "deno")
@@ -31,7 +44,7 @@ with tempfile.TemporaryDirectory() as home:
     for path in paths:
         notebook, began = nbformat.read(path, as_version=4), time.time()
         resources = {"metadata": {"path": str(FOLDER)}}
-        NotebookClient(notebook, kernel_name="deno", timeout=120, record_timing=False, resources=resources).execute()
+        PatientClient(notebook, kernel_name="deno", timeout=120, record_timing=False, resources=resources).execute()
         print(f"{path.name}: ran in {time.time() - began:.0f} s")
         if "--store" in sys.argv:
             # The picture is enough for a stored notebook, and a tenth of the size.

@@ -2,7 +2,7 @@
 import { type MatrixLike, matrixOf, requireShape } from "../math/matrix.ts";
 import { argsort, mean } from "../math/vector.ts";
 import type { Figure } from "./display.ts";
-import { type AxisLike, axisOptions, type ChartOptions, figure, plotted, quantitative } from "./figure.ts";
+import { type AxisLike, axisOptions, type ChartOptions, figure, plotted, quantitative, TICK_LABEL } from "./figure.ts";
 
 /** The options of charts that show values as colours. */
 export interface ColorOptions extends ChartOptions {
@@ -40,7 +40,7 @@ function colorEncoding({ color, diverging }: ColorOptions, values: (number | nul
     type: "quantitative",
     title: label,
     scale: { ...scale, clamp: true, ...log && { type: "log" } },
-    legend: { format: "~g" },
+    legend: { labelExpr: TICK_LABEL },
   };
 }
 

@@ -46,6 +46,10 @@ const CONFIG = {
   aria: false,
 };
 
+/** Plain digits for a tick of ordinary size, and an exponent otherwise. A logarithmic axis leaves some ticks bare. */
+export const TICK_LABEL = "datum.label === '' ? '' : " +
+  "format(datum.value, datum.value && (abs(datum.value) < 1e-3 || abs(datum.value) >= 1e6) ? '.6~e' : '.9~r')";
+
 /** Gives any Vega-Lite specification Sextant's look, and lets it draw itself in a notebook. */
 export function figure(specification: Figure): Figure {
   const whole = {
@@ -70,7 +74,7 @@ export function quantitative(field: string, axis: AxisLike, scale: object = {}):
     type: "quantitative",
     title: label,
     scale: { ...log ? { type: "log" } : { zero: false }, ...scale, ...domain && { domain, nice: false } },
-    axis: { format: log ? "~g" : "~r", labelOverlap: true },
+    axis: { labelExpr: TICK_LABEL, labelOverlap: true },
   };
 }
 
