@@ -11,8 +11,9 @@ import { resolveOptions, settingsOf } from "../../lib/core/options.ts";
 import { InputError, NumericalError, shown } from "../../lib/errors.ts";
 import { mean } from "../../lib/math/vector.ts";
 import { checkFilter } from "../../lib/run/cycle.ts";
-import type { CycleEstimates, ErrorAssumptions, Estimator } from "./estimator.ts";
+import type { AssumingCycle, CycleEstimates, ErrorAssumptions, Estimator } from "./estimator.ts";
 import { noiselessForecast, remembering, type Sample } from "./noiseless.ts";
+import { retuned } from "./retuning.ts";
 
 /** The declaration of {@linkcode estimating}. */
 export const ESTIMATING = {
@@ -86,9 +87,14 @@ export function estimating(options: { filter: Filter; estimator: Estimator }): F
   }
   const { name } = estimator.settings, wantsNoiseless = estimator.needsNoiseless || estimator.beforeNoise;
 
-  function current(state: State, given: Cycle): { inner: Filter; cycle: Cycle } {
+  function current(state: State, given: Cycle): { inner: Filter; cycle: AssumingCycle } {
     const assumptions = estimator.assumptions(state.estimator, given.batch);
-    return { inner: assumptions.filter ?? filter, cycle: assuming(given, assumptions, name) };
+    const { tuning, alternatives } = assumptions, inner = assumptions.filter ?? filter;
+    const cycle = assuming(given, assumptions, name);
+    return {
+      inner: tuning ? retuned(inner, tuning, name) : inner,
+      cycle: alternatives ? { ...cycle, alternatives } : cycle,
+    };
   }
 
   function hookCycle(state: State, given: Cycle, hook: string): Cycle {
@@ -120,9 +126,9 @@ export function estimating(options: { filter: Filter; estimator: Estimator }): F
     looksAhead: filter.looksAhead || estimator.beforeNoise !== undefined,
     start(start): State {
       const state = estimator.start({ ...start, random: start.random.fork("estimator", name) }, filter);
-      const modelNoise = estimator.assumptions(state).modelNoise;
+      const { modelNoise, tuning } = estimator.assumptions(state);
       const model = modelNoise ? withNoise(start.model, modelNoise) : start.model;
-      return { estimator: state, filter: filter.start({ ...start, model }) };
+      return { estimator: state, filter: (tuning ? retuned(filter, tuning, name) : filter).start({ ...start, model }) };
     },
     forecast(state, given): Estimate {
       const rehearses = wantsNoiseless && given.batch.values.length > 0;

@@ -1,7 +1,7 @@
 /** The contract that all estimators of the model noise Q and the observation errors R share. */
 import type { Covariance } from "../../lib/core/covariance.ts";
 import { moments } from "../../lib/core/ensemble.ts";
-import type { Cycle, Estimate, Filter, Start } from "../../lib/core/filter.ts";
+import type { AnalysisContext, Cycle, Estimate, Filter, Start } from "../../lib/core/filter.ts";
 import type { Batch } from "../../lib/core/observations.ts";
 import { matrixOperator, type Operator } from "../../lib/core/operators.ts";
 import type { Settings } from "../../lib/core/options.ts";
@@ -17,6 +17,32 @@ export interface ErrorAssumptions {
   readonly observationError?: Covariance;
   /** The wrapped filter with other tuning, such as inflation or localization. It must take the same state. */
   readonly filter?: Filter;
+  /** The inflation and localization that the wrapped filter is to use, in place of its own. */
+  readonly tuning?: Tuning;
+  /** Equally likely assumptions, such as those of particles, for a filter that gives each member its own. */
+  readonly alternatives?: (context: Pick<AnalysisContext, "warn">) => readonly ErrorAssumptions[];
+}
+
+/** An estimate of inflation and localization. */
+export interface Tuning {
+  /** The factor on the forecast covariance. */
+  readonly covarianceInflation: number;
+  /** Whether it acts in the gain alone or widens the members. By default the first, if the filter can. */
+  readonly inflates?: "gain" | "members";
+  /** The support of a Gaspari-Cohn taper. Without it the filter keeps its localization. */
+  readonly support?: number;
+}
+
+/** A filter of one's own that takes a {@linkcode Tuning}. The library's ensemble Kalman filters need no such method. */
+export interface TunableFilter extends Filter {
+  /** The same filter with this tuning. It must take the same state. */
+  retuned(tuning: Tuning): Filter;
+}
+
+/** The cycle that {@linkcode estimating} hands to its filter. */
+export interface AssumingCycle extends Cycle {
+  /** The estimator's equally likely assumptions, if it has any. The model and the batch hold its best estimate. */
+  readonly alternatives?: ErrorAssumptions["alternatives"];
 }
 
 /** The forecast as it stands before the noise of the window's last step. Earlier steps have had theirs. */

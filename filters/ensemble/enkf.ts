@@ -3,7 +3,6 @@
  * observations, with the Schur-product localization of Houtekamer and Mitchell (2001). Perturbations are Gaussian with
  * the errors' covariance, and are centred unless that is switched off.
  */
-import { NumericalError } from "../../lib/errors.ts";
 import { addCovariance } from "../../lib/core/covariance.ts";
 import { anomaliesOf } from "../../lib/core/ensemble.ts";
 import type { AnalysisContext } from "../../lib/core/filter.ts";
@@ -11,17 +10,17 @@ import { type Localization, requireGeometry, requirePlaces, taperMatrix } from "
 import type { Space } from "../../lib/core/model.ts";
 import type { Options } from "../../lib/core/options.ts";
 import { departures, type Whitened, whitened } from "../../lib/core/whitening.ts";
-import { cholesky, solveCholesky, tryCholesky } from "../../lib/math/cholesky.ts";
+import { cholesky, solveCholesky } from "../../lib/math/cholesky.ts";
 import {
   addScaled,
   addToDiagonal,
   type Matrix,
   multiplyElements,
+  scale,
   shiftRows,
   temporary,
 } from "../../lib/math/matrix.ts";
 import { columnGram, multiply, rowGram } from "../../lib/math/product.ts";
-import type { Random } from "../../lib/math/random.ts";
 import type { EnsembleFilter } from "./ensemble_filter.ts";
 import {
   ENSEMBLE_KALMAN,
@@ -30,6 +29,7 @@ import {
   inPieces,
   LOCALIZED,
 } from "./ensemble_kalman.ts";
+import { factorTapered, GAIN_INFLATION, type Perturbations, standardPerturbations } from "./perturbations.ts";
 
 /** The declaration of {@linkcode enkf}. */
 export const ENKF = {
@@ -41,6 +41,7 @@ export const ENKF = {
   options: {
     ...ENSEMBLE_KALMAN.options,
     localization: LOCALIZED,
+    gainInflation: GAIN_INFLATION,
     perturbations: {
       type: "text",
       choices: ["centred", "independent", "none"],
@@ -50,26 +51,18 @@ export const ENKF = {
   },
 } as const;
 
-type Perturbations = NonNullable<Options<typeof ENKF>["perturbations"]>;
-
-function standardPerturbations({ rows, columns }: Matrix, kind: Perturbations, random: Random): Matrix {
-  const draws = temporary(rows, columns);
-  if (kind === "none") draws.data.fill(0);
-  else random.fillNormal(draws.data);
-  return kind === "centred" ? anomaliesOf(draws, 1, draws).anomalies : draws;
-}
-
 /** Turns perturbations into each member's innovation, over √(N - 1). */
 function memberInnovations(perturbations: Matrix, { anomalies, innovation }: Whitened): Matrix {
   return addScaled(shiftRows(perturbations, innovation, 1 / Math.sqrt(anomalies.columns - 1)), anomalies, -1);
 }
 
 /** Adds X Sᵀ (I + S Sᵀ)⁻¹ D, which is also X (I + Sᵀ S)⁻¹ Sᵀ D, solving in the smaller space. */
-function updateGlobally(members: Matrix, { batch, random }: AnalysisContext, kind: Perturbations): void {
+function updateGlobally(members: Matrix, { batch, random }: AnalysisContext, kind: Perturbations, gain: number): void {
   const { rows: size, columns: n } = members, count = batch.values.length;
   const seen = whitened(members, batch, temporary(count, n)), s = seen.anomalies;
   const innovations = memberInnovations(standardPerturbations(s, kind, random), seen);
-  const x = anomaliesOf(members, 1, temporary(size, n)).anomalies;
+  if (gain !== 1) scale(s, gain);
+  const x = anomaliesOf(members, gain, temporary(size, n)).anomalies;
   if (count < n) {
     const gram = addToDiagonal(rowGram(s, 1, temporary(count, count)), 1);
     const cross = multiply(x, s, { transposeB: true, out: temporary(size, count) });
@@ -86,6 +79,7 @@ function updateLocalized(
   space: Space,
   context: AnalysisContext,
   kind: Perturbations,
+  gain: number,
   taper: Localization,
 ): void {
   const { batch, random } = context, { rows: size, columns: n } = members, count = batch.values.length;
@@ -94,15 +88,11 @@ function updateLocalized(
     errors = batch.error.covariance;
   const seen = departures(members, batch, temporary(count, n)), y = seen.anomalies;
   const innovations = memberInnovations(errors.colour(standardPerturbations(y, kind, random)), seen);
+  if (gain !== 1) scale(y, gain);
   const gram = rowGram(y, 1, temporary(count, count));
   multiplyElements(gram, taperMatrix(geometry, places, places, taper, temporary(count, count)));
-  if (!tryCholesky(addCovariance(gram, errors), gram)) {
-    throw new NumericalError(
-      "The tapered innovation covariance is not positive definite. Either the members have blown up, or the taper is " +
-        "no valid correlation here: use gaspari-cohn, with a support of at most half of any period.",
-    );
-  }
-  const x = anomaliesOf(members, 1, temporary(size, n)).anomalies;
+  factorTapered(addCovariance(gram, errors));
+  const x = anomaliesOf(members, gain, temporary(size, n)).anomalies;
   const cross = multiply(x, y, { transposeB: true, out: temporary(size, count) });
   multiplyElements(cross, taperMatrix(geometry, geometry.places, places, taper, temporary(size, count)));
   multiply(cross, solveCholesky(gram, innovations), { out: members, keep: 1 });
@@ -120,9 +110,10 @@ function updateLocalized(
 export function enkf(
   options: Options<typeof ENKF> & EnsembleKalmanOptions & { localization?: Localization },
 ): EnsembleFilter {
-  const filter = ensembleKalmanFilter(ENKF, options, ({ localization, perturbations }) => (members, space, context) => {
-    if (localization) updateLocalized(members, space, context, perturbations!, localization);
-    else updateGlobally(members, context, perturbations!);
+  const filter = ensembleKalmanFilter(ENKF, options, (resolved) => (members, space, context) => {
+    const { localization, perturbations, gainInflation = 1 } = resolved;
+    if (localization) updateLocalized(members, space, context, perturbations!, gainInflation, localization);
+    else updateGlobally(members, context, perturbations!, gainInflation);
   });
   return options.localization ? filter : inPieces(filter);
 }
