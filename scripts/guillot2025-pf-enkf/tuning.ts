@@ -95,7 +95,9 @@ export const tuningComparison: Part = {
     study.claim("8d", { measured: listed(covers), holds: covers.every((cover) => between(cover, 0.84, 0.92)) });
     const inflations = both.map((cell) => timeMean(cell, "lambda"));
     study.claim("9b", { measured: listed(inflations), holds: Math.abs(inflations[0] - inflations[1]) < 0.3 });
-    const note = `Half-widths of ${listed(HALF_WIDTHS)} give errors of ${listed(errors)}.`;
+    const outcomes = errors.map((error) => Number.isFinite(error) ? listed([error]) : "none");
+    const note = `Half-widths of ${listed(HALF_WIDTHS)} give errors of ${outcomes.join(", ")}. ` +
+      "A half-width has none, and is passed over, if any of its runs blew up.";
     study.claim("9c", { measured: best, holds: between(best, 1, 3), note });
     study.claim("9d", { measured: best, holds: best === 1, note });
   },
