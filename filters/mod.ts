@@ -2,18 +2,32 @@
 export * from "./adaptive/anderson_inflation.ts";
 export * from "./adaptive/augmenting.ts";
 export type { InflationBelief } from "./adaptive/belief.ts";
+export { squaredExponentialCovariance } from "./adaptive/distance_family.ts";
 export * from "./adaptive/estimating.ts";
 export * from "./adaptive/estimator.ts";
 export * from "./adaptive/innovation_noise.ts";
+export type { ParameterParticleOptions } from "./adaptive/parameter_particles.ts";
+export {
+  PARTICLE_OBSERVATION_ERROR,
+  particleObservationError,
+  SHRINKAGE_OBSERVATION_ERROR,
+  shrinkageObservationError,
+} from "./adaptive/particle_errors.ts";
 export * from "./adaptive/particle_inflation.ts";
-export * from "./adaptive/particle_noise.ts";
-export * from "./adaptive/particle_noise_sample.ts";
+export * from "./adaptive/banded_noise.ts";
+export * from "./adaptive/particle_model_noise.ts";
+export * from "./adaptive/banded_noise_sample.ts";
+export * from "./adaptive/particle_tuning.ts";
+export * from "./adaptive/prescribed_noise.ts";
 export * from "./adaptive/repair.ts";
+export * from "./adaptive/trace_inflation.ts";
+export * from "./adaptive/tuning_grid.ts";
 export * from "./ensemble/asynchronous_etkf.ts";
 export * from "./ensemble/enkf.ts";
 export * from "./ensemble/ensemble_filter.ts";
 export * from "./ensemble/ensemble_kalman.ts";
 export * from "./ensemble/etkf.ts";
+export * from "./ensemble/exact_noise_enkf.ts";
 export {
   type FactoredGaussian,
   smoothWindow,

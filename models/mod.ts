@@ -9,6 +9,7 @@ export {
   stepModel,
   type StepModelOptions,
 } from "./custom.ts";
+export * from "./gaussian_ring.ts";
 export * from "./linear.ts";
 export * from "./lorenz63.ts";
 export * from "./lorenz96.ts";

@@ -15,9 +15,9 @@ import {
   lorenz96,
   matrix,
   observe,
-  particleNoise,
-  type ParticleNoiseOptions,
-  particleNoiseSample,
+  bandedNoise,
+  type BandedNoiseOptions,
+  bandedNoiseSample,
   Random,
   row,
   twin,
@@ -34,7 +34,7 @@ export interface Setup {
   s: number;
   cycles: number;
   warmUpSpreadFactor?: number;
-  from?: ParticleNoiseOptions["from"];
+  from?: BandedNoiseOptions["from"];
   unbiased?: boolean;
   upperRootShare?: number;
   /** Whether the truth starts on the background, and not a draw of B away from it. */
@@ -63,7 +63,7 @@ const timesB = (factor: number, size: number): Covariance => bandCovariance(band
 function withCorner(estimator: Estimator, size: number, cycles: number) {
   const corner = matrix(size, size), rows = Array.from({ length: size }, (_, i) => i);
   const afterAnalysis: Estimator["afterAnalysis"] = (state, estimates, cycle) => {
-    const sample = particleNoiseSample({ ...estimates, noiseless: estimates.noiseless! }, cycle, {
+    const sample = bandedNoiseSample({ ...estimates, noiseless: estimates.noiseless! }, cycle, {
       rows,
       halfWidth: size,
     });
@@ -87,7 +87,7 @@ export function trial(job: Setup & { seed: number }): Outcome {
   if (!job.centred) addGaussian(first, b, random);
 
   const initialCovariance = timesB(s, size), cornerSize = Math.min(CORNER, size);
-  const plain = particleNoise({
+  const plain = bandedNoise({
     initialCovariance,
     warmUp: WARM_UP,
     smoothing: 10,

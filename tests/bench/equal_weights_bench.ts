@@ -6,7 +6,7 @@ const experiment = S.twin({ model, observations: S.observe({ errorStd: 0.1 }), c
 const filters = {
   "iewpf": filter,
   "optimal-sir": S.optimalSir({ members: 40 }),
-  "iewpf estimating Q": S.estimating({ filter, estimator: S.particleNoise({ warmUp: 10, smoothing: 10 }) }),
+  "iewpf estimating Q": S.estimating({ filter, estimator: S.bandedNoise({ warmUp: 10, smoothing: 10 }) }),
 };
 for (const [name, each] of Object.entries(filters)) {
   Deno.bench(`${name}, 20 cycles of 1000 x 40`, { group: "equal weights" }, () => void experiment.run(each));

@@ -14,7 +14,7 @@ import {
 } from "../support/reference.ts";
 
 const SOURCES = ["innovations", "residuals", "cross-products"], TRUE_Q = { diagonals: [1, 0.3] };
-const learning = (filter, options) => S.estimating({ filter, estimator: S.particleNoise(options) });
+const learning = (filter, options) => S.estimating({ filter, estimator: S.bandedNoise(options) });
 const estimateOf = (members, weights) => ({ ...S.moments(members, weights), members, weights, noiseShare: 1 });
 const symmetric = (a) => scaled(plus(a, flipped(a)), 0.5);
 
@@ -40,7 +40,7 @@ Deno.test("the three estimates are the paper's dense formulas, and agree when th
     const modes = plus(f, times(q, flipped(h), inverse(s), d)), moves = random.normals(6, n), x = plus(modes, moves);
     const sample = (members, options) =>
       S.denseOfBand(
-        S.particleNoiseSample({ noiseless: estimateOf(f), analysis: estimateOf(members) }, { model, batch }, options),
+        S.bandedNoiseSample({ noiseless: estimateOf(f), analysis: estimateOf(members) }, { model, batch }, options),
       );
 
     const plain = plus(products(d, d), known, -1), centre = S.asColumn(S.moments(d).mean);
@@ -68,7 +68,7 @@ Deno.test("for a calibrated ensemble the mean estimate is Q + (Q + R + 2V) / (N 
   };
   for (const [unbiased, expected] of [[false, q + (q + r + 2 * v) / (n - 1)], [true, q]]) {
     assertAlmostEquals(
-      S.mean(S.particleNoiseSample({ noiseless }, { batch }, { halfWidth: 0, unbiased }).data),
+      S.mean(S.bandedNoiseSample({ noiseless }, { batch }, { halfWidth: 0, unbiased }).data),
       expected,
       0.07,
     );
@@ -76,7 +76,7 @@ Deno.test("for a calibrated ensemble the mean estimate is Q + (Q + R + 2V) / (N 
 });
 
 Deno.test("the average is the plain mean, and after the warm-up the filter uses a smoothed, tapered copy", () => {
-  const inner = S.particleNoise({
+  const inner = S.bandedNoise({
     initialStd: 2,
     warmUp: 30,
     halfWidth: 1,
@@ -87,7 +87,7 @@ Deno.test("the average is the plain mean, and after the warm-up the filter uses 
   const samples = [], used = [];
   function afterAnalysis(state, estimates, cycle) {
     const spreadFactor = cycle.index < 30 ? 1.5 : 2;
-    samples.push(S.denseOfBand(S.particleNoiseSample(estimates, cycle, { halfWidth: 1, spreadFactor })));
+    samples.push(S.denseOfBand(S.bandedNoiseSample(estimates, cycle, { halfWidth: 1, spreadFactor })));
     used.push(cycle.model.noise.covariance.dense());
     inner.afterAnalysis(state, estimates, cycle);
   }
@@ -125,7 +125,7 @@ Deno.test("Q of one step is found around Kalman, ensemble and particle filters, 
 Deno.test("each particle of the optimal filter is paired with its own forecast, also after resampling", () => {
   const gaps = [];
   const estimator = {
-    ...S.particleNoise({ initialStd: 1e-9 }),
+    ...S.bandedNoise({ initialStd: 1e-9 }),
     afterAnalysis: (_, { noiseless, analysis }) => gaps.push(S.rmse(noiseless.members.data, analysis.members.data)),
   };
   damped(3, { everySteps: 2 }).run(
@@ -156,7 +156,7 @@ Deno.test("it is built from plain data, steps a user's model once a member, and 
     const filter = S.buildPart(S.catalogueOf(S), "filter", {
       name: "estimating",
       filter: { name, members: 5 },
-      estimator: { name: "particle-noise", initialCovariance: TRUE_Q, warmUp: 3, from: "residuals" },
+      estimator: { name: "banded-noise", initialCovariance: TRUE_Q, warmUp: 3, from: "residuals" },
     });
     let calls = 0, saved;
     const step = (state) => {

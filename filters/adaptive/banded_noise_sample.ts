@@ -31,9 +31,9 @@ import { scoped } from "../../lib/wasm/memory.ts";
 import { conditionNoise } from "../particle/conditioned_noise.ts";
 import { type NoiselessForecast, predictedCovariance } from "./estimator.ts";
 
-/** The options of {@linkcode particleNoiseSample}. */
-export const PARTICLE_NOISE_SAMPLE = {
-  name: "particle-noise",
+/** The options of {@linkcode bandedNoiseSample}. */
+export const BANDED_NOISE_SAMPLE = {
+  name: "banded-noise",
   options: {
     from: {
       type: "text",
@@ -62,7 +62,7 @@ export const PARTICLE_NOISE_SAMPLE = {
   },
 } as const;
 
-const { name } = PARTICLE_NOISE_SAMPLE;
+const { name } = BANDED_NOISE_SAMPLE;
 
 /** C - `spreadFactor` V for a Gaussian forecast, whose C is the limit of many members: d dᵀ + V. */
 function gaussianExcess(noiseless: Estimate, batch: Batch, rows: ArrayLike<number>, halfWidth: number, factor: number) {
@@ -77,18 +77,18 @@ function gaussianExcess(noiseless: Estimate, batch: Batch, rows: ArrayLike<numbe
  *
  * @example
  * ```ts
- * import { type Estimator, particleNoiseSample } from "@sextant/sextant";
+ * import { type Estimator, bandedNoiseSample } from "@sextant/sextant";
  * const afterAnalysis: Estimator["afterAnalysis"] = (_state, { noiseless, analysis }, cycle) => {
- *   if (noiseless) cycle.record("first variance", particleNoiseSample({ noiseless, analysis }, cycle, { halfWidth: 0 }).data[0]);
+ *   if (noiseless) cycle.record("first variance", bandedNoiseSample({ noiseless, analysis }, cycle, { halfWidth: 0 }).data[0]);
  * };
  * ```
  */
-export function particleNoiseSample(
+export function bandedNoiseSample(
   { noiseless, analysis }: { noiseless: NoiselessForecast; analysis: Estimate },
   { model, batch }: Pick<Cycle, "model" | "batch">,
-  options: Options<typeof PARTICLE_NOISE_SAMPLE> & { rows?: ArrayLike<number> } = {},
+  options: Options<typeof BANDED_NOISE_SAMPLE> & { rows?: ArrayLike<number> } = {},
 ): BandMatrix {
-  const { from, halfWidth, unbiased, spreadFactor } = resolveOptions(PARTICLE_NOISE_SAMPLE, options);
+  const { from, halfWidth, unbiased, spreadFactor } = resolveOptions(BANDED_NOISE_SAMPLE, options);
   const { members, weights } = noiseless, { covariance: r } = batch.error, rows = options.rows ?? indicesUpTo(r.size);
   const errors = bandWithin(options.rows ? r.select(rows) : r, halfWidth);
   if (from !== "innovations" && !(members && analysis.members?.columns === members.columns)) {

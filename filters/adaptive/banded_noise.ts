@@ -30,18 +30,18 @@ import {
 } from "../../lib/math/band.ts";
 import { argsort, firstNonFinite, mean, pick } from "../../lib/math/vector.ts";
 import type { Estimator } from "./estimator.ts";
-import { PARTICLE_NOISE_SAMPLE, particleNoiseSample } from "./particle_noise_sample.ts";
+import { BANDED_NOISE_SAMPLE, bandedNoiseSample } from "./banded_noise_sample.ts";
 import { ON_INVALID, repairByDiagonal } from "./repair.ts";
 
-/** The declaration of {@linkcode particleNoise}. */
-export const PARTICLE_NOISE = {
+/** The declaration of {@linkcode bandedNoise}. */
+export const BANDED_NOISE = {
   kind: "estimator",
-  name: "particle-noise",
+  name: "banded-noise",
   summary: "Estimates a banded model noise Q from the members' innovations, smoothed in time and along the diagonals.",
   reference: "Zhu et al. (2018)",
-  create: particleNoise,
+  create: bandedNoise,
   options: {
-    from: PARTICLE_NOISE_SAMPLE.options.from,
+    from: BANDED_NOISE_SAMPLE.options.from,
     initialStd: { type: "numbers", min: 0, about: "The first guess of the noise. By default it is the model's own." },
     initialCovariance: { type: "data", about: "The covariance of the first guess, in place of initialStd." },
     warmUp: {
@@ -56,7 +56,7 @@ export const PARTICLE_NOISE = {
       default: 2,
       about: "The multiple of the forecast covariance taken off in the warm-up. The paper uses 1.5 for a large R.",
     },
-    halfWidth: PARTICLE_NOISE_SAMPLE.options.halfWidth,
+    halfWidth: BANDED_NOISE_SAMPLE.options.halfWidth,
     taper: {
       type: "text",
       choices: ["boxcar", "gaspari-cohn"],
@@ -69,13 +69,13 @@ export const PARTICLE_NOISE = {
       default: 1,
       about: "The points of the moving average along each diagonal, for neighbours that are alike. The paper uses 10.",
     },
-    unbiased: PARTICLE_NOISE_SAMPLE.options.unbiased,
+    unbiased: BANDED_NOISE_SAMPLE.options.unbiased,
     onInvalid: ON_INVALID,
   },
 } as const;
 
-/** The options of {@linkcode particleNoise}. */
-export type ParticleNoiseOptions = Options<typeof PARTICLE_NOISE> & { initialCovariance?: CovarianceLike };
+/** The options of {@linkcode bandedNoise}. */
+export type BandedNoiseOptions = Options<typeof BANDED_NOISE> & { initialCovariance?: CovarianceLike };
 
 interface State {
   /** The mean of the one-cycle estimates; the first guess where there has been none. */
@@ -92,7 +92,7 @@ interface State {
 
 /** That shift, as a share of the first guess's mean variance. */
 const FIRST_SHIFT = 1e-3;
-const refuse = (cause: string) => new InputError(`Cannot run ${PARTICLE_NOISE.name}: ${cause}.`);
+const refuse = (cause: string) => new InputError(`Cannot run ${BANDED_NOISE.name}: ${cause}.`);
 
 /** The first observation of each observed variable, in the order of the variables. */
 function distinctRows(indices: Int32Array): Int32Array {
@@ -136,15 +136,15 @@ function smoothed({ average, steps }: State, points: number, tapers: number[], c
  *
  * @example
  * ```ts
- * import { estimating, iewpf, lorenz96, observe, particleNoise, twin } from "@sextant/sextant";
+ * import { estimating, iewpf, lorenz96, observe, bandedNoise, twin } from "@sextant/sextant";
  * const truth = lorenz96({ size: 200, noiseCovariance: { diagonals: [0.2, 0.05] } });
- * const estimator = particleNoise({ initialStd: 0.7, warmUp: 50, smoothing: 10 });
+ * const estimator = bandedNoise({ initialStd: 0.7, warmUp: 50, smoothing: 10 });
  * twin({ model: lorenz96({ size: 200 }), truth, observations: observe({ errorStd: 0.1 }), cycles: 100 })
  *   .run(estimating({ filter: iewpf({ members: 40 }), estimator })).last.meanNoiseVariance; // about 0.2
  * ```
  */
-export function particleNoise(options: ParticleNoiseOptions = {}): Estimator {
-  const resolved = resolveOptions(PARTICLE_NOISE, options);
+export function bandedNoise(options: BandedNoiseOptions = {}): Estimator {
+  const resolved = resolveOptions(BANDED_NOISE, options);
   const { from, initialStd, initialCovariance, warmUp, halfWidth, taper, smoothing, unbiased, onInvalid } = resolved;
   const guesses = new Map<number, Covariance | undefined>(), factored = new WeakMap<BandMatrix, Covariance>();
   const falling = gaspariCohn({ support: halfWidth + 1 });
@@ -175,7 +175,7 @@ export function particleNoise(options: ParticleNoiseOptions = {}): Estimator {
   }
 
   const estimator: Estimator<State> = {
-    settings: settingsOf(PARTICLE_NOISE, resolved),
+    settings: settingsOf(BANDED_NOISE, resolved),
     needsNoiseless: true,
     start({ model }, filter): State {
       if (from !== "innovations" && !filter.conditionsNoise) {
@@ -195,7 +195,7 @@ export function particleNoise(options: ParticleNoiseOptions = {}): Estimator {
       }
       if (!noiseless) return;
       const rows = distinctRows(indices), spreadFactor = state.cycles < warmUp ? resolved.warmUpSpreadFactor : 2;
-      const sample = particleNoiseSample({ noiseless, analysis }, cycle, {
+      const sample = bandedNoiseSample({ noiseless, analysis }, cycle, {
         from,
         halfWidth,
         unbiased,
