@@ -70,6 +70,13 @@ export type InflationOptions = Options<typeof INFLATION> & {
   additiveCovariance?: CovarianceLike;
 };
 
+/** The `gainInflation` option of the filters that can inflate their gain and leave their members as they are. */
+export const GAIN_INFLATION = {
+  type: "number",
+  positive: true,
+  about: "A factor on the forecast anomalies in the gain alone. It adds no spread.",
+} as const;
+
 interface State {
   scheme: unknown;
   inner: unknown;

@@ -4,7 +4,7 @@
  * square-root filter (Whitaker and Hamill 2002) and the serial ensemble adjustment filter are the same scalar rule.
  */
 import { InputError, NumericalError } from "../../lib/errors.ts";
-import type { AnalysisContext } from "../../lib/core/filter.ts";
+import type { Analysis, AnalysisContext } from "../../lib/core/filter.ts";
 import { type Localization, neighbours, requireGeometry, requirePlaces } from "../../lib/core/localization.ts";
 import type { Space } from "../../lib/core/model.ts";
 import { asColumn, type Matrix, row, temporary, updating } from "../../lib/math/matrix.ts";
@@ -13,6 +13,7 @@ import { regression } from "../../lib/wasm/analysis.ts";
 import { scratch } from "../../lib/wasm/memory.ts";
 import type { EnsembleFilter } from "./ensemble_filter.ts";
 import { ENSEMBLE_KALMAN, ensembleKalmanFilter, type EnsembleKalmanOptions, LOCALIZED } from "./ensemble_kalman.ts";
+import { GAIN_INFLATION } from "./inflation.ts";
 
 /** One observation and the members' predictions of it. */
 export interface ScalarProblem {
@@ -89,7 +90,7 @@ export function updateSerially(
 }
 
 /** The options of a serial square-root filter. */
-export type SerialOptions = EnsembleKalmanOptions & { localization?: Localization };
+export type SerialOptions = EnsembleKalmanOptions & { gainInflation?: number; localization?: Localization };
 
 /** The declaration of {@linkcode ensrf}. */
 export const ENSRF = {
@@ -98,7 +99,7 @@ export const ENSRF = {
   summary: "The serial ensemble square-root filter, with optional covariance localization.",
   reference: "Whitaker and Hamill (2002)",
   create: ensrf,
-  options: { ...ENSEMBLE_KALMAN.options, localization: LOCALIZED },
+  options: { ...ENSEMBLE_KALMAN.options, gainInflation: GAIN_INFLATION, localization: LOCALIZED },
 } as const;
 
 /** The declaration of {@linkcode eakf}. */
@@ -111,9 +112,13 @@ export const EAKF = {
   options: ENSRF.options,
 } as const;
 
-const serialSquareRoot =
-  ({ localization }: SerialOptions) => (members: Matrix, space: Space, context: AnalysisContext) =>
-    updateSerially(members, space, context, adjustmentUpdate, localization);
+function serialSquareRoot({ gainInflation = 1, localization }: SerialOptions): Analysis["update"] {
+  // The factor cancels in the regression, so only the scalar rule sees it.
+  const inflated: ScalarUpdate = (problem, increments) =>
+    adjustmentUpdate({ ...problem, variance: gainInflation ** 2 * problem.variance }, increments);
+  const update = gainInflation === 1 ? adjustmentUpdate : inflated;
+  return (members, space, context) => updateSerially(members, space, context, update, localization);
+}
 
 /**
  * The serial ensemble square-root filter.

@@ -1,5 +1,6 @@
 /** Means with standard errors, and other summaries of a sample. */
-import { mean } from "../math/vector.ts";
+import { InputError } from "../errors.ts";
+import { firstNonFinite, mean } from "../math/vector.ts";
 
 /** A mean and its uncertainty. */
 export interface Average {
@@ -64,4 +65,34 @@ export function correlation(a: ArrayLike<number>, b: ArrayLike<number>): number 
   let total = 0;
   for (let i = 0; i < a.length; i++) total += (a[i] - meanA) * (b[i] - meanB);
   return total / ((a.length - 1) * Math.sqrt(variance(a) * variance(b)));
+}
+
+/**
+ * The area under both of two samples' densities: 1 if they are the same, and 0 if they are apart. The densities are
+ * histograms with `bins` equal bins over the range that the samples share.
+ *
+ * @example
+ * ```ts
+ * import { histogramOverlap } from "@sextant/sextant";
+ * histogramOverlap([0, 1, 2, 3], [2, 3, 4, 5], 2); // 0.5
+ * ```
+ */
+export function histogramOverlap(a: ArrayLike<number>, b: ArrayLike<number>, bins = 50): number {
+  if (!Number.isInteger(bins) || bins < 1) {
+    throw new InputError(`Cannot overlap histograms: "bins" must be a whole number above 0, received ${bins}.`);
+  }
+  if ([a, b].some((sample) => sample.length === 0 || firstNonFinite(sample) >= 0)) {
+    throw new InputError("Cannot overlap histograms: a sample is empty, or holds a value that is not finite.");
+  }
+  const least = Math.max(quantile(a, 0), quantile(b, 0)), greatest = Math.min(quantile(a, 1), quantile(b, 1));
+  const width = (greatest - least) / bins || 1;
+  const [first, second] = [a, b].map((sample) => {
+    const shares = new Float64Array(bins);
+    for (const value of Array.from(sample)) {
+      if (value < least || value > greatest) continue;
+      shares[Math.min(bins - 1, Math.floor((value - least) / width))] += 1 / sample.length;
+    }
+    return shares;
+  });
+  return first.reduce((total, share, k) => total + Math.min(share, second[k]), 0);
 }

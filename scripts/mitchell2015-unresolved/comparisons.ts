@@ -1,0 +1,241 @@
+/** The methods side by side: figures 5, 6 and 9. */
+import { lineChart, PALETTE, panels, type Series } from "@sextant/sextant/plot";
+import {
+  archiveOf,
+  averaged,
+  blowUps,
+  cell,
+  cells,
+  type Choice,
+  compared,
+  CONTROL,
+  excessOf,
+  inTurn,
+  listed,
+  METHODS,
+  type Part,
+  REANALYSES,
+  rmseOf,
+  type Run,
+  setupOf,
+  TREATMENTS,
+  TUNED,
+} from "./cells.ts";
+import { CLIMATE_STD, describeReanalysis, history, type Scores, STANDARD } from "./jobs.ts";
+
+const ERROR_VARIANCES = [0.1, 0.25, 0.5, 1, 2], MEMBERS = [12, 24, 36, 48, 60, 72];
+const COUPLINGS = Array.from({ length: 10 }, (_, k) => (k + 1) / 5);
+const OBSERVATION_ERROR = Math.sqrt(STANDARD.errorVariance) / CLIMATE_STD;
+
+export const reanalyses: Part = {
+  gives: ["reanalyses"],
+  async run(study) {
+    const both = await study.jobs(describeReanalysis, REANALYSES.map((kind) => ({ kind, archive: archiveOf(study) })));
+    study.table("reanalyses", "The increments from which the model error is estimated, at h = 1.", {
+      columns: ["Reanalysis", "Standard deviation", "Largest", "Blow-ups"],
+      rows: both.map(({ std, largest, blowUps }, k) => [REANALYSES[k], std, largest, blowUps]),
+    });
+  },
+};
+
+export const oneRun: Part = {
+  gives: ["fig5"],
+  async run(study) {
+    const methods = ["ETKF", ...TREATMENTS] as const,
+      shared = { archive: archiveOf(study), seed: study.seed("one run") };
+    const columns = await inTurn(REANALYSES, async (reanalysis) => {
+      const runs = await study.jobs(
+        history,
+        methods.map((method) => ({ setup: setupOf({ method, reanalysis }), ...shared })),
+      );
+      const chart = (y: string, series: Series[]) =>
+        lineChart({ title: `${reanalysis} reanalysis`, x: "Cycle", y, width: 380, height: 140, series });
+      const sites = ["Observed variable", "Unobserved variable"].map((label, site) =>
+        chart(label, [
+          ...runs.map(({ mean }, m) => ({ name: methods[m], y: mean.map((values) => values[site]) })),
+          { name: "Truth", y: runs[0].truth.map((values) => values[site]), color: "black", style: "dashed" },
+        ])
+      );
+      return [...sites, chart("RMSE", runs.map(({ rmse }, m) => ({ name: methods[m], y: rmse })))];
+    });
+    study.figure("fig5", "One run of 300 cycles.", panels(columns[0].flatMap((left, k) => [left, columns[1][k]])));
+  },
+};
+
+const tuned = (method: keyof typeof TUNED): Choice => ({
+  method,
+  delta: TUNED[method].delta,
+  radius: TUNED[method].radius,
+});
+
+export const scoreTable: Part = {
+  gives: ["scores", "4a", "4b", "5a", "5b", "5c", "12"],
+  async run(study) {
+    const treated = [...METHODS.slice(1, 4).map((method) => ({ method })), ...TREATMENTS.map(tuned)];
+    const choices: Choice[] = [
+      { method: "ETKF" },
+      { method: "EnSRF" },
+      CONTROL,
+      ...REANALYSES.flatMap((reanalysis) => treated.map((choice) => ({ ...choice, reanalysis }))),
+    ];
+    const all = await cells(study, choices), [baseline, , control] = all;
+    study.table("scores", "RMSE over a month, with 72 members and α = 1. The control inflates its members.", {
+      columns: ["Method", "Reanalysis", "δ", "r", "All", "Standard error", "Observed", "Last 60 cycles", "Blew up"],
+      rows: choices.map(setupOf).map(({ method, reanalysis = "none", delta, radius }, k) => {
+        const { mean, standardError } = averaged(all[k]), failed = all[k].all.filter(Number.isNaN).length;
+        const parts = [rmseOf(all[k], "observed"), rmseOf(all[k], "late")];
+        return [method, reanalysis, delta, radius, mean, standardError, ...parts, failed];
+      }),
+    });
+    const check = (id: string, scores: Scores, passes: (rmse: number) => boolean, over?: keyof Scores) => {
+      const { mean, standardError } = averaged(scores, over);
+      study.claim(id, { measured: mean, standardError, holds: passes(mean) });
+    };
+    check("4a", baseline, (rmse) => Math.abs(rmse - TUNED.ETKF.rmse) <= 0.12);
+    check("4b", baseline, (rmse) => rmse > 0.8, "late");
+    check("12", control, (rmse) => rmse < 0.35);
+    const [constant, varying] = await inTurn(
+      TREATMENTS,
+      (method) => cells(study, REANALYSES.map((reanalysis) => ({ ...tuned(method), reanalysis }))),
+    );
+    ["5a", "5b"].forEach((id, k) => check(id, varying[k], (rmse) => Math.abs(rmse - TUNED["ETKF-TV"].rmse) <= 0.05));
+    study.claim("5c", {
+      measured: listed(constant.map((scores) => rmseOf(scores))),
+      holds: "reported",
+      note: "It has no pass mark, as the ETKF-TC depends on details of the reanalysis that the paper does not give.",
+    });
+  },
+};
+
+export const ranking: Part = {
+  gives: ["6a", "6b", "6c", "7a", "7b", "7c", "8a", "8b", "8c"],
+  async run(study) {
+    const both = await inTurn(REANALYSES, (reanalysis) => compared(study, reanalysis));
+    const of = (method: typeof METHODS[number], over?: keyof Scores) => both.map((one) => rmseOf(one[method], over));
+    const ratios = (a: number[], b: number[]) => a.map((value, k) => value / b[k]);
+    const toConstant = ratios(of("ETKF-TV"), of("ETKF-TC")), toBaseline = ratios(of("ETKF-TV"), of("ETKF"));
+    study.claim("6a", {
+      measured: `${listed(toConstant)} of TC; ${listed(toBaseline)} of the ETKF`,
+      holds: toConstant.every((ratio) => ratio < 0.7) && toBaseline.every((ratio) => ratio < 0.55),
+    });
+    const gains = ratios(of("ETKF-TC"), of("ETKF"));
+    study.claim("6b", { measured: gains[1], holds: gains[1] < 1 });
+    study.claim("6c", { measured: gains[0], holds: gains[0] < 1 });
+    const [varying, constant, baseline] = (["ETKF-TV", "ETKF-TC", "ETKF"] as const).map((m) => of(m, "observed"));
+    ["7a", "7b"].forEach((id, k) =>
+      study.claim(id, {
+        measured: listed([varying[k], constant[k], baseline[k]]),
+        holds: varying[k] < constant[k] && constant[k] < baseline[k] && varying[k] < OBSERVATION_ERROR,
+      })
+    );
+    study.claim("7c", { measured: listed(constant), holds: constant[0] < OBSERVATION_ERROR });
+    const serial = of("EnSRF")[0] / of("ETKF")[0];
+    study.claim("8a", { measured: serial, holds: Math.abs(serial - 1) <= 0.25 });
+    const observed = ratios(of("Additive", "observed"), varying), overall = ratios(of("Additive"), of("ETKF-TV"));
+    study.claim("8b", {
+      measured: `${listed(observed)} observed; ${listed(overall)} overall`,
+      holds: observed.every((ratio) => Math.abs(ratio - 1) <= 0.1) &&
+        overall.every((ratio) => ratio >= 0.95 && ratio <= 1.4),
+    });
+    const { mean, standardError } = excessOf(both[0].Additive, both[0]["ETKF-TV"]);
+    study.claim("8c", { measured: mean, standardError, holds: mean > 2 * standardError });
+  },
+};
+
+/** A series of mean errors with their standard errors. */
+export function errorSeries(name: string, x: number[], row: Scores[], over?: keyof Scores): Series {
+  const averages = row.map((scores) => averaged(scores, over));
+  const y = averages.map(({ mean }) => mean), error = averages.map(({ standardError }) => standardError);
+  return { name, x, y, error, style: "line-points" };
+}
+
+/** Draws every method against one setting, and returns the scores by reanalysis and value. */
+async function against(
+  study: Run,
+  id: string,
+  axis: { key: "members" | "errorVariance"; label: string; values: number[]; over: keyof Scores },
+): Promise<Awaited<ReturnType<typeof compared>>[][]> {
+  const { key, label, values, over } = axis;
+  const both = await inTurn(REANALYSES, (kind) => inTurn(values, (value) => compared(study, kind, { [key]: value })));
+  const control = await cells(study, values.map((value) => ({ ...CONTROL, [key]: value })));
+  const charts = both.map((row, k) =>
+    lineChart({
+      title: `${REANALYSES[k]} reanalysis`,
+      x: label,
+      y: `RMSE of ${over} variables`,
+      width: 330,
+      series: [
+        ...METHODS.map((method) => errorSeries(method, values, row.map((one) => one[method]), over)),
+        { ...errorSeries("Control (ours)", values, control, over), color: "black" },
+      ],
+    })
+  );
+  const distinct = [...both[0].flatMap((one) => Object.values(one)), ...control];
+  distinct.push(...both[1].flatMap((one) => [one["ETKF-TC"], one["ETKF-TV"], one.Additive]));
+  study.figure(id, `The reanalyses stay those of 72 members and R = 0.5. ${blowUps(distinct)}`, panels(charts));
+  return both;
+}
+
+export const byMembers: Part = {
+  gives: ["fig6b", "9a", "9b"],
+  async run(study) {
+    const both = await against(study, "fig6b", { key: "members", label: "Members", values: MEMBERS, over: "all" });
+    ["9a", "9b"].forEach((id, k) => {
+      const [few, many] = [both[k][0], both[k].at(-1)!].map((one) => rmseOf(one["ETKF-TC"]) / rmseOf(one["ETKF-TV"]));
+      study.claim(id, { measured: listed([few, many]), holds: few < many });
+    });
+  },
+};
+
+export const byObservationError: Part = {
+  gives: ["fig6a", "11a"],
+  full: true,
+  async run(study) {
+    const axis = {
+      key: "errorVariance",
+      label: "Error variance R",
+      values: ERROR_VARIANCES,
+      over: "observed",
+    } as const;
+    const errors = (await against(study, "fig6a", axis)).map((row) =>
+      row.map((one) => rmseOf(one["ETKF-TV"], "observed"))
+    );
+    study.claim("11a", {
+      measured: errors.map(listed).join("; "),
+      holds: errors.every((row) => row.slice(1).every((value, k) => value > row[k])),
+    });
+  },
+};
+
+export const byCoupling: Part = {
+  gives: ["fig9", "11b"],
+  full: true,
+  async run(study) {
+    const choices = REANALYSES.flatMap((reanalysis) => TREATMENTS.map((method) => ({ method, reanalysis })));
+    const columns = await inTurn(COUPLINGS, async (coupling) => ({
+      baseline: await cell(study, { method: "ETKF", coupling }, "couplingRepetitions"),
+      treated: await cells(study, choices.map((choice) => ({ ...choice, coupling })), "couplingRepetitions"),
+    }));
+    const series = choices.map(({ method, reanalysis }, k) => ({
+      name: method,
+      reanalysis,
+      x: COUPLINGS,
+      y: columns.map(({ baseline, treated }) => rmseOf(baseline) / rmseOf(treated[k])),
+      color: PALETTE[METHODS.indexOf(method)],
+      style: "line-points" as const,
+    }));
+    const charts = REANALYSES.map((kind) =>
+      lineChart({
+        title: `${kind} reanalysis`,
+        x: "Coupling h",
+        y: "RMSE of the ETKF over the method's",
+        width: 330,
+        series: series.filter(({ reanalysis }) => reanalysis === kind),
+      })
+    );
+    const all = columns.flatMap(({ baseline, treated }) => [baseline, ...treated]);
+    study.figure("fig9", `The gain over the ETKF, with new reanalyses for each h. ${blowUps(all)}`, panels(charts));
+    const gains = series.filter(({ name }) => name === "ETKF-TV").map(({ y }) => [y[0], y[COUPLINGS.indexOf(1)]]);
+    study.claim("11b", { measured: gains.map(listed).join("; "), holds: gains.every(([weak, one]) => one > weak) });
+  },
+};
