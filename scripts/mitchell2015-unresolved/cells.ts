@@ -20,6 +20,12 @@ export const TUNED = {
 } as const;
 export const CONTROL: Choice = { method: "Control", delta: 0.1, radius: 5 };
 
+/** The note on every verdict that the continuous reanalysis can turn. */
+export const DEPENDS_ON_REANALYSIS =
+  "This depends on the seed. The continuous reanalysis has lost the truth, and has rare, very large increments. Over " +
+  "four such reanalyses their standard deviation ran from 0.38 to 0.63, and the ETKF-TC's RMSE rose with it from " +
+  "about 0.6 to 1.3.";
+
 export const archiveOf = (study: Run): Archive => ({ years: study.sizes.years, seed: study.seed("reanalysis") });
 
 /** Equal set-ups come out as equal JSON, so that each is run once. */

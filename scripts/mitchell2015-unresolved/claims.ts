@@ -50,13 +50,17 @@ export const CLAIMS: Record<string, Claim> = {
   "5c": { statement: "The ETKF-TC's RMSE at δ = 0.05 and r = 8.", basis: "published", published: 0.69 },
   "6a": {
     statement: "With either reanalysis the ETKF-TV's RMSE is under 0.7 of the ETKF-TC's and 0.55 of the ETKF's.",
-    basis: "published",
-    published: "about 0.5 of TC",
+    basis: "ours",
   },
   "6b": { statement: "With the restarted reanalysis the ETKF-TC's RMSE over the ETKF's is below 1.", ...RESTARTED },
   "6c": {
     statement: "With the continuous reanalysis the ETKF-TC's RMSE over the ETKF's is below 1.",
     basis: "published",
+  },
+  "6d": {
+    statement: "With the continuous reanalysis the ETKF-TV's RMSE over the ETKF-TC's is 0.5 ± 0.15.",
+    basis: "published",
+    published: 0.5,
   },
   "7a": {
     statement: "On observed variables, with the continuous reanalysis, ETKF-TV < ETKF-TC < ETKF, and the first is " +
@@ -86,9 +90,13 @@ export const CLAIMS: Record<string, Claim> = {
     statement:
       "With the continuous reanalysis the ETKF-TC's RMSE over the ETKF-TV's is smaller at 12 members than at 72.",
     basis: "published",
-    published: "near 1 at 12",
   },
   "9b": { statement: "That ratio is also smaller at 12 members with the restarted reanalysis.", ...RESTARTED },
+  "9c": {
+    statement: "With the continuous reanalysis and 12 members the ETKF-TC nearly catches up: that ratio is below 1.25.",
+    basis: "published",
+    published: "near 1",
+  },
   "10a": {
     statement: "With the continuous reanalysis, α = 0.2 lowers the ETKF-TC's RMSE by at least 0.25 of that at α = 1.",
     basis: "ours",
@@ -116,6 +124,12 @@ export const CLAIMS: Record<string, Claim> = {
   "11b": {
     statement: "The ETKF's RMSE over the ETKF-TV's is smaller at h = 0.2 than at h = 1.",
     basis: "published",
+    full: true,
+  },
+  "11c": {
+    statement: "On observed variables the ETKF's RMSE also rises from R = 0.1 to R = 2.",
+    basis: "published",
+    published: "rises",
     full: true,
   },
   "12": {

@@ -9,6 +9,7 @@ import {
   type Choice,
   compared,
   CONTROL,
+  DEPENDS_ON_REANALYSIS,
   excessOf,
   inTurn,
   listed,
@@ -108,7 +109,7 @@ export const scoreTable: Part = {
 };
 
 export const ranking: Part = {
-  gives: ["6a", "6b", "6c", "7a", "7b", "7c", "8a", "8b", "8c"],
+  gives: ["6a", "6b", "6c", "6d", "7a", "7b", "7c", "8a", "8b", "8c"],
   async run(study) {
     const both = await inTurn(REANALYSES, (reanalysis) => compared(study, reanalysis));
     const of = (method: typeof METHODS[number], over?: keyof Scores) => both.map((one) => rmseOf(one[method], over));
@@ -120,7 +121,12 @@ export const ranking: Part = {
     });
     const gains = ratios(of("ETKF-TC"), of("ETKF"));
     study.claim("6b", { measured: gains[1], holds: gains[1] < 1 });
-    study.claim("6c", { measured: gains[0], holds: gains[0] < 1 });
+    study.claim("6c", { measured: gains[0], holds: gains[0] < 1, note: DEPENDS_ON_REANALYSIS });
+    study.claim("6d", {
+      measured: toConstant[0],
+      holds: Math.abs(toConstant[0] - 0.5) <= 0.15,
+      note: DEPENDS_ON_REANALYSIS,
+    });
     const [varying, constant, baseline] = (["ETKF-TV", "ETKF-TC", "ETKF"] as const).map((m) => of(m, "observed"));
     ["7a", "7b"].forEach((id, k) =>
       study.claim(id, {
@@ -128,7 +134,12 @@ export const ranking: Part = {
         holds: varying[k] < constant[k] && constant[k] < baseline[k] && varying[k] < OBSERVATION_ERROR,
       })
     );
-    study.claim("7c", { measured: listed(constant), holds: constant[0] < OBSERVATION_ERROR });
+    study.claim("7c", {
+      measured: listed(constant),
+      holds: constant[0] < OBSERVATION_ERROR,
+      note:
+        "The mean includes the end of the month, when the ETKF-TC has lost the unobserved variables. It was above 0.2 with both reanalyses on three seeds.",
+    });
     const serial = of("EnSRF")[0] / of("ETKF")[0];
     study.claim("8a", { measured: serial, holds: Math.abs(serial - 1) <= 0.25 });
     const observed = ratios(of("Additive", "observed"), varying), overall = ratios(of("Additive"), of("ETKF-TV"));
@@ -138,7 +149,12 @@ export const ranking: Part = {
         overall.every((ratio) => ratio >= 0.95 && ratio <= 1.4),
     });
     const { mean, standardError } = excessOf(both[0].Additive, both[0]["ETKF-TV"]);
-    study.claim("8c", { measured: mean, standardError, holds: mean > 2 * standardError });
+    study.claim("8c", {
+      measured: mean,
+      standardError,
+      holds: mean > 2 * standardError,
+      note: "The quick run has too few months to resolve this difference.",
+    });
   },
 };
 
@@ -177,18 +193,19 @@ async function against(
 }
 
 export const byMembers: Part = {
-  gives: ["fig6b", "9a", "9b"],
+  gives: ["fig6b", "9a", "9b", "9c"],
   async run(study) {
     const both = await against(study, "fig6b", { key: "members", label: "Members", values: MEMBERS, over: "all" });
     ["9a", "9b"].forEach((id, k) => {
       const [few, many] = [both[k][0], both[k].at(-1)!].map((one) => rmseOf(one["ETKF-TC"]) / rmseOf(one["ETKF-TV"]));
       study.claim(id, { measured: listed([few, many]), holds: few < many });
+      if (k === 0) study.claim("9c", { measured: few, holds: few < 1.25, note: DEPENDS_ON_REANALYSIS });
     });
   },
 };
 
 export const byObservationError: Part = {
-  gives: ["fig6a", "11a"],
+  gives: ["fig6a", "11a", "11c"],
   full: true,
   async run(study) {
     const axis = {
@@ -197,12 +214,16 @@ export const byObservationError: Part = {
       values: ERROR_VARIANCES,
       over: "observed",
     } as const;
-    const errors = (await against(study, "fig6a", axis)).map((row) =>
-      row.map((one) => rmseOf(one["ETKF-TV"], "observed"))
-    );
-    study.claim("11a", {
-      measured: errors.map(listed).join("; "),
-      holds: errors.every((row) => row.slice(1).every((value, k) => value > row[k])),
+    const both = await against(study, "fig6a", axis);
+    const rising = (row: number[]) => row.slice(1).every((value, k) => value > row[k]);
+    const errors = both.map((row) => row.map((one) => rmseOf(one["ETKF-TV"], "observed")));
+    study.claim("11a", { measured: errors.map(listed).join("; "), holds: errors.every(rising) });
+    const baseline = both[0].map((one) => rmseOf(one.ETKF, "observed"));
+    study.claim("11c", {
+      measured: listed(baseline),
+      holds: baseline.at(-1)! > baseline[0],
+      note: "A smaller R takes more spread from the members, and with inflation in the gain alone nothing gives it " +
+        "back. That is the likely cause of a miss; the paper may have treated its members otherwise than it says.",
     });
   },
 };
@@ -228,13 +249,17 @@ export const byCoupling: Part = {
       lineChart({
         title: `${kind} reanalysis`,
         x: "Coupling h",
-        y: "RMSE of the ETKF over the method's",
+        y: "Ratio of RMSE",
         width: 330,
         series: series.filter(({ reanalysis }) => reanalysis === kind),
       })
     );
     const all = columns.flatMap(({ baseline, treated }) => [baseline, ...treated]);
-    study.figure("fig9", `The gain over the ETKF, with new reanalyses for each h. ${blowUps(all)}`, panels(charts));
+    study.figure(
+      "fig9",
+      `The ETKF's RMSE over each method's, with new reanalyses for each h. ${blowUps(all)}`,
+      panels(charts),
+    );
     const gains = series.filter(({ name }) => name === "ETKF-TV").map(({ y }) => [y[0], y[COUPLINGS.indexOf(1)]]);
     study.claim("11b", { measured: gains.map(listed).join("; "), holds: gains.every(([weak, one]) => one > weak) });
   },

@@ -1,12 +1,13 @@
 /** The sweeps over inflation, localization and the model error's amplitude: figures 4, 7 and 8. */
 import { argsort, matrix } from "@sextant/sextant";
-import { type Figure, heatMap, lineChart, panels } from "@sextant/sextant/plot";
+import { type Figure, heatMap, lineChart, PALETTE, panels } from "@sextant/sextant/plot";
 import {
   averaged,
   blowUps,
   cell,
   cells,
   type Choice,
+  DEPENDS_ON_REANALYSIS,
   excessOf,
   inTurn,
   listed,
@@ -80,8 +81,8 @@ export const optima: Part = {
       measured: excess.mean,
       standardError: excess.standardError,
       holds: excess.mean <= 2 * excess.standardError,
-      note: `The best cell here is δ = ${baseline.best.delta}, r = ${baseline.best.radius}. The paper names neither ` +
-        "its taper nor what r measures, so its optimum need not carry over.",
+      note: `The best cell here is δ = ${baseline.best.delta}, r = ${baseline.best.radius}. This is marginal: the ` +
+        "surface is shallow beside the noise of these months, so it does not single out one optimum.",
     });
   },
 };
@@ -100,15 +101,15 @@ export const amplitudes: Part = {
         x: "Amplitude α",
         y: "RMSE",
         width: 330,
-        series: rows.map((row, m) => errorSeries(TREATMENTS[m], ALPHAS, row)),
+        series: rows.map((row, m) => ({ ...errorSeries(TREATMENTS[m], ALPHAS, row), color: PALETTE[m + 1] })),
       })
     );
     study.figure("fig8", `The factor on the model error. ${blowUps(both.flat(2))}`, panels(charts));
     const [continuous, restarted] = both.map((rows) => rows.map((row) => row.map((scores) => rmseOf(scores))));
     const relative = (errors: number[], alpha: number) => errors[ALPHAS.indexOf(alpha)] / errors[ALPHAS.indexOf(1)];
     const drop = 1 - relative(continuous[0], 0.2);
-    study.claim("10a", { measured: drop, holds: drop >= 0.25 });
-    study.claim("10d", { measured: drop, holds: Math.abs(drop - 0.4) <= 0.1 });
+    study.claim("10a", { measured: drop, holds: drop >= 0.25, note: DEPENDS_ON_REANALYSIS });
+    study.claim("10d", { measured: drop, holds: Math.abs(drop - 0.4) <= 0.1, note: DEPENDS_ON_REANALYSIS });
     const best = ALPHAS[argsort(restarted[0])[0]], doubled = restarted.map((errors) => relative(errors, 2));
     study.claim("10b", {
       measured: `best ${best}; factors of ${listed(doubled)}`,
