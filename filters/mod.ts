@@ -1,10 +1,13 @@
 /** The public filters, and the parts that they are made of. */
 export * from "./adaptive/anderson_inflation.ts";
 export * from "./adaptive/augmenting.ts";
+export * from "./adaptive/banded_noise.ts";
+export * from "./adaptive/banded_noise_sample.ts";
 export type { InflationBelief } from "./adaptive/belief.ts";
 export { squaredExponentialCovariance } from "./adaptive/distance_family.ts";
 export * from "./adaptive/estimating.ts";
 export * from "./adaptive/estimator.ts";
+export { analysisIncrements, modelErrorFromIncrements, type ModelErrorMoments } from "./adaptive/increments.ts";
 export * from "./adaptive/innovation_noise.ts";
 export type { ParameterParticleOptions } from "./adaptive/parameter_particles.ts";
 export {
@@ -14,14 +17,13 @@ export {
   shrinkageObservationError,
 } from "./adaptive/particle_errors.ts";
 export * from "./adaptive/particle_inflation.ts";
-export * from "./adaptive/banded_noise.ts";
 export * from "./adaptive/particle_model_noise.ts";
-export * from "./adaptive/banded_noise_sample.ts";
 export * from "./adaptive/particle_tuning.ts";
 export * from "./adaptive/prescribed_noise.ts";
 export * from "./adaptive/repair.ts";
 export * from "./adaptive/trace_inflation.ts";
 export * from "./adaptive/tuning_grid.ts";
+export * from "./adaptive/unresolved_scales.ts";
 export * from "./ensemble/asynchronous_etkf.ts";
 export * from "./ensemble/enkf.ts";
 export * from "./ensemble/ensemble_filter.ts";
@@ -42,6 +44,7 @@ export * from "./ensemble/letkf.ts";
 export * from "./ensemble/local.ts";
 export { covarianceAnomalies, resizeAnomalies } from "./ensemble/resizing.ts";
 export * from "./ensemble/serial.ts";
+export { SPLIT_ETKF, splitEtkf, type SplitEtkfOptions } from "./ensemble/split_etkf.ts";
 export * from "./ensemble/weak_constraint_enkf.ts";
 export * from "./kalman/kalman.ts";
 export * from "./kalman/smoother.ts";

@@ -4,6 +4,7 @@ import { LOCALIZATION, type Localization, requireGeometry } from "../../lib/core
 import { resolveOptions, type Schema, settingsOf } from "../../lib/core/options.ts";
 import { ensembleLogLikelihood } from "../../lib/core/whitening.ts";
 import { type EnsembleFilter, ensembleFilter, MEMBERS } from "./ensemble_filter.ts";
+import { madeBy } from "./origins.ts";
 import { INFLATION, type InflationOptions, withInflation } from "./inflation.ts";
 
 /** The options of every ensemble Kalman filter. */
@@ -21,11 +22,15 @@ export const LOCALIZED = {
   about: "How influence fades with distance: taper, support and verticalSupport.",
 } as const;
 
-/** Makes a filter from its schema, its options and an update, which gets the options checked and with defaults. */
+/**
+ * Makes a filter from its schema, its options and an update, which gets the options checked and with defaults. The
+ * log-likelihood is the members' own Gaussian one, unless `ownLikelihood` says that the update returns it.
+ */
 export function ensembleKalmanFilter<Given extends EnsembleKalmanOptions & { localization?: Localization }>(
   schema: Schema,
   options: Given,
   updateFor: (resolved: Given) => Analysis["update"],
+  { ownLikelihood = false } = {},
 ): EnsembleFilter {
   const resolved: Given = resolveOptions(schema, options);
   const localization = resolved.localization === undefined
@@ -34,14 +39,15 @@ export function ensembleKalmanFilter<Given extends EnsembleKalmanOptions & { loc
   const update = updateFor({ ...resolved, localization });
   const analysis: Analysis = {
     start: (space) => void (localization && requireGeometry(space, schema.name)),
-    update(members, space, context): number | undefined {
+    update(members, space, context): number | void {
+      if (ownLikelihood) return update(members, space, context, undefined);
       const logLikelihood = context.wantsLikelihood ? ensembleLogLikelihood(members, context.batch) : undefined;
       update(members, space, context, undefined);
       return logLikelihood;
     },
   };
   const settings = { ...settingsOf(schema, { ...resolved, localization }), members: resolved.members };
-  return ensembleFilter(settings, withInflation(analysis, resolved, localization));
+  return madeBy(schema, ensembleFilter(settings, withInflation(analysis, resolved, localization)));
 }
 
 /**
@@ -51,8 +57,6 @@ export function ensembleKalmanFilter<Given extends EnsembleKalmanOptions & { loc
 export function inPieces(filter: EnsembleFilter, reach?: number): EnsembleFilter {
   const { additiveStd, additiveCovariance, spreadLimit, inflation } = filter.settings;
   if (additiveStd || additiveCovariance || spreadLimit) return filter;
-  return {
-    ...filter,
-    analysis: { ...filter.analysis, piecewise: { reach: typeof inflation === "number" ? reach : undefined } },
-  };
+  const piecewise = { reach: typeof inflation === "number" ? reach : undefined };
+  return Object.assign(filter, { analysis: { ...filter.analysis, piecewise } });
 }

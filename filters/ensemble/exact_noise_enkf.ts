@@ -38,6 +38,7 @@ import type { AssumingCycle, ErrorAssumptions } from "../adaptive/estimator.ts";
 import { innovationLogDensity } from "../adaptive/innovation_density.ts";
 import { initialMembers, MEMBERS, replaceMembers } from "./ensemble_filter.ts";
 import { LOCALIZED } from "./ensemble_kalman.ts";
+import { madeBy } from "./origins.ts";
 import { factorTapered, GAIN_INFLATION, standardPerturbations } from "./perturbations.ts";
 
 /** The declaration of {@linkcode exactNoiseEnkf}. */
@@ -194,5 +195,5 @@ export function exactNoiseEnkf(options: Options<typeof EXACT_NOISE_ENKF> & { loc
       return analysis;
     },
   };
-  return filter;
+  return madeBy(EXACT_NOISE_ENKF, filter);
 }

@@ -1,0 +1,55 @@
+/** Every filter in the catalogue, built from plain data, on problems that it was not written for. */
+import { assert, assertEquals } from "@std/assert";
+import * as S from "@sextant/sextant";
+import { pack, unpack } from "../../lib/io/pack.ts";
+import { ringBatch } from "../support/problems.ts";
+import { range } from "../support/reference.ts";
+
+const CATALOGUE = S.catalogueOf(S), SIZE = 6, etkf = { name: "etkf", members: 12 }, localization = { support: 3 };
+const named = (kind) => CATALOGUE.filter((part) => part.kind === kind);
+
+/** The options that a filter needs beyond members and localization. */
+const NEEDS = {
+  augmenting: { filter: etkf, parameters: { memory: { std: 0.05 } } },
+  estimating: { filter: etkf, estimator: { name: "innovation-noise" } },
+  "constant-model-error-etkf": { covariance: S.scale(S.identity(SIZE), 0.01) },
+  "sampled-model-error": { filter: etkf, covariance: S.scale(S.identity(SIZE), 0.01) },
+};
+
+const model = S.stepModel({
+  size: SIZE,
+  linear: true,
+  noiseStd: 0.4,
+  geometry: S.ring(SIZE),
+  parameters: { memory: 0.7 },
+  step: (x, _time, _dt, { memory }) => x.map((value, i) => memory * value + 0.2 * x.at(i - 1)),
+});
+const observations = [[0, 2, 4], [], [0, 1, 2, 3, 5], [3], [1, 4]].map((indices, k) =>
+  ringBatch(SIZE, indices, indices.map((i) => Math.sin(i + k)), 0.8, k + 1)
+);
+const experiment = S.assimilation({ model, observations, initial: { mean: 0, std: 1, time: 0 } }),
+  exact = experiment.run(S.kalman());
+
+for (const { name, options } of named("filter")) {
+  Deno.test(`${name} follows the Kalman filter on a user's model with changing batches, and resumes to the same bits`, () => {
+    const basics = { ...options.members && { members: 40 }, ...options.localization?.required && { localization } };
+    const filter = S.buildPart(CATALOGUE, "filter", { name, ...basics, ...NEEDS[name] }),
+      format = { kind: "trial", version: 1 },
+      saved = [];
+    const { seconds: _whole, ...whole } = experiment.run(filter, {
+      onStep: (_step, snapshot) => saved.push(pack(format, snapshot())),
+    });
+    assert(
+      !whole.diverged && S.rmse(whole.final.mean, exact.final.mean) < 0.6 * S.mean(exact.final.std),
+      JSON.stringify(whole.diverged ?? whole.final),
+    );
+    for (const k of range(3)) {
+      const { seconds: _rest, ...resumed } = experiment.run(filter, { resume: unpack(format, saved[k], "") });
+      assertEquals(resumed, whole);
+    }
+  });
+}
+
+Deno.test("names in the catalogue are unique within their kind", () => {
+  assertEquals(new Set(CATALOGUE.map(({ kind, name }) => `${kind} ${name}`)).size, CATALOGUE.length);
+});
