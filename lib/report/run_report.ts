@@ -12,10 +12,13 @@ import { type Block, formatCell, htmlPage, type Table } from "./html.ts";
 /** The most variables that get a figure each, and that the summary lists. */
 const MOST_DRAWN = 6, MOST_LISTED = 10;
 
-/** Whether the spread and the errors explain the innovations, allowing for chance and for a margin of a quarter. */
+/** Whether the spread and the errors explain the innovations, at the 1% level on each side and with a margin of a quarter. */
 function judge({ consistency, count }: InnovationStatistics): string {
   if (count === 0 || Number.isNaN(consistency)) return "";
-  if (Math.abs(Math.log(consistency)) <= 0.25 + 3 * Math.sqrt(2 / count)) {
+  // The cube root of a mean of chi-square variates is nearly normal (Wilson and Hilferty 1931).
+  const variance = 2 / (9 * count),
+    deviate = (ratio: number) => (Math.cbrt(ratio) - 1 + variance) / Math.sqrt(variance);
+  if (deviate(consistency / 1.25) < 2.33 && deviate(consistency * 1.25) > -2.33) {
     return "consistent with the spread and the errors";
   }
   return consistency > 1

@@ -3,6 +3,8 @@
  * them in each point's LETKF analysis. Errors equal the spread. It needs GNU time.
  *
  *     deno run -A tests/bench/large_analysis.ts [ROWS…]    rows of 2000 points; 100 and 1000 by default
+ *
+ * Past 1000 rows the observations stay at 100,000, which keeps a trial of a very large file short.
  */
 import { join } from "node:path";
 import * as S from "@sextant/sextant";
@@ -41,7 +43,7 @@ for (const rows of Deno.args.length ? Deno.args.map(Number) : [100, 1000]) {
       h: { dimensions: ["member", "y", "x"], values: () => fields(rows) },
     };
     writeClassic(path("in.nc"), { dimensions: { member: MEMBERS, y: rows, x: COLUMNS }, variables }, 5);
-    const stations = range(rows * COLUMNS / 20).map(() => {
+    const stations = range(Math.min(rows, 1000) * COLUMNS / 20).map(() => {
       const x = (COLUMNS - 1) * random.uniform(), y = (rows - 1) * random.uniform();
       return `${x},${y},${
         Math.sqrt(2 / WAVES) * S.sum(truth.map(({ k, l, phase }) => Math.sin(k * x + l * y + phase))) + random.normal()
