@@ -1,11 +1,12 @@
 /** Independent jobs, such as repetitions or the cells of a sweep, on all cores. */
 import { progressBar } from "../cli/progress.ts";
 import { InputError } from "../errors.ts";
+import { inviteCollection } from "../garbage.ts";
 import { threadCount } from "../wasm/threads.ts";
 import { runOnSlurm, type SlurmOptions } from "./slurm.ts";
 import { codeFingerprint } from "./sources.ts";
 import { jobKey, loadResult, saveResult } from "./store.ts";
-import { type Pending, runOnWorkers } from "./workers.ts";
+import { COLLECT_EVERY, type Pending, runOnWorkers } from "./workers.ts";
 
 /** How to run jobs. */
 export interface JobOptions {
@@ -72,6 +73,7 @@ export async function runJobs<P, R>(
   const arrived = ({ index }: Pending, value: unknown): void => {
     results[index] = value as R;
     progress?.update(++done);
+    if (done % COLLECT_EVERY === 0) inviteCollection();
   };
   const finished = (one: Pending, value: unknown): void => {
     if (cache) saveResult(cache, one.key, value);

@@ -1,6 +1,7 @@
 /** Runs jobs on worker threads, each with its own kernel memory. */
 import { Worker } from "node:worker_threads";
 import { InputError, NumericalError, RunError } from "../errors.ts";
+import { inviteCollection } from "../garbage.ts";
 import { THREADS_MODULE } from "../wasm/threads.ts";
 
 /** A job that has still to run. */
@@ -27,17 +28,21 @@ interface Reply {
   error?: { name: string; message: string; stack?: string };
 }
 
+/** The jobs after which a thread collects what they left behind. */
+export const COLLECT_EVERY = 400;
+
 const WORKER = `
 const { parentPort, workerData: { module: url, name, threadsModule, threads } } = require("node:worker_threads");
 console.log = console.info = console.debug = console.error;
 const loading = Promise.all([import(url), import(threadsModule)]);
 loading.catch(() => {});
-let queue = Promise.resolve();
+let queue = Promise.resolve(), count = 0;
 parentPort.on("message", (parameters) => queue = queue.then(async () => {
   try {
     const [jobs, { setThreadCount }] = await loading;
     if (typeof jobs[name] !== "function") throw new Error(url + " does not export the job " + name + ".");
     setThreadCount(threads);
+    if (++count % ${COLLECT_EVERY} === 0) (${inviteCollection})();
     const began = performance.now(), value = await jobs[name](JSON.parse(parameters));
     parentPort.postMessage({ value, seconds: (performance.now() - began) / 1000 });
   } catch (error) {

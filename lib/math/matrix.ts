@@ -231,11 +231,3 @@ export function columnSquares(a: Matrix): Float64Array {
   scoped(() => vectorKernels().columnSquares(a.rows, a.columns, input(a.data), output(squares)));
   return squares;
 }
-
-/**
- * Frees a matrix's memory now, which leaves it and all views of it empty. V8 lets several hundred megabytes of dead
- * arrays pile up before it collects them, which code that streams a large file cannot afford.
- */
-export function release({ data }: { data: Float64Array }): void {
-  if (data.buffer instanceof ArrayBuffer && !data.buffer.detached) data.buffer.transfer(0);
-}

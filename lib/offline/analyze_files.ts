@@ -14,7 +14,7 @@ import { netcdfKind } from "../io/netcdf/open.ts";
 import { pack, unpack } from "../io/pack.ts";
 import { TABLE } from "../io/table.ts";
 import type { Warn } from "../io/text.ts";
-import { release } from "../math/matrix.ts";
+import { release } from "../garbage.ts";
 import { Random } from "../math/random.ts";
 import { indicesUpTo, pick } from "../math/vector.ts";
 import { countRejected, noObservations, type ObservationCounts } from "../run/result.ts";

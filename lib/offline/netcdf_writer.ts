@@ -4,7 +4,7 @@ import { type Draft, draftOf, writing } from "../io/files.ts";
 import { type Dataset, product, type Variable } from "../io/netcdf/dataset.ts";
 import { decode, encode, type Encoded, type Encoding, encodingOf, widened } from "../io/netcdf/encoding.ts";
 import type { Warn } from "../io/text.ts";
-import { release } from "../math/matrix.ts";
+import { release } from "../garbage.ts";
 import { blockOf, type StoredField } from "./netcdf_blocks.ts";
 import type { Field, StoreWriter } from "./store.ts";
 

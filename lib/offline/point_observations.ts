@@ -3,7 +3,8 @@ import { shown, suggestion } from "../errors.ts";
 import type { Places } from "../core/geometry.ts";
 import { nameFinder, readTable, type TableOptions, type TextTable } from "../io/table.ts";
 import { errorStdAt, hasColumn, isUnplaced, KNOWN_COLUMNS, readPlaces, warnOfRepeats } from "../io/table_columns.ts";
-import { type Matrix, matrix, release, row, scaleRows } from "../math/matrix.ts";
+import { release } from "../garbage.ts";
+import { type Matrix, matrix, row, scaleRows } from "../math/matrix.ts";
 import { argsort, pick } from "../math/vector.ts";
 import type { EnsembleStore, Field, Piece } from "./store.ts";
 

@@ -1,5 +1,6 @@
 /** Applies an analysis to an ensemble in files: all at once, or a piece at a time where the analysis allows it. */
 import { InputError, NumericalError } from "../errors.ts";
+import { inviteCollection } from "../garbage.ts";
 import { diagonalCovariance } from "../core/covariance.ts";
 import { gaussianErrors } from "../core/error_laws.ts";
 import type { Analysis, AnalysisContext } from "../core/filter.ts";
@@ -164,7 +165,9 @@ export function* updatedPieces(task: Task, pieceSize: number): Generator<Updated
   if (!isStreamed(task, pieceSize)) {
     return yield* updateWhole(task);
   }
-  for (const piece of store.fields.flatMap((field) => field.pieces(pieceSize))) {
+  for (const [k, piece] of store.fields.flatMap((field) => field.pieces(pieceSize)).entries()) {
+    // Each piece leaves about a megabyte in caches that only a full collection clears.
+    if (k % 8 === 7) inviteCollection();
     const part = load(piece, task), reach = piecewise?.reach;
     const near = reach && part.places ? nearBox(store.metric, part.places, observations.places!, used, reach) : used;
     // One observation out of reach changes nothing, and lets inflation act as it does on the other pieces.

@@ -10,7 +10,7 @@ import { join } from "node:path";
 import * as S from "@sextant/sextant";
 import { readRows } from "../support/analysis_files.ts";
 import { writeClassic } from "../support/netcdf.ts";
-import { finished, inFolder, ROOT } from "../support/process.ts";
+import { inFolder, timed } from "../support/process.ts";
 import { range } from "../support/reference.ts";
 
 const COLUMNS = 2000, MEMBERS = 40, WAVES = 12, SUPPORT = Math.sqrt(100 * 20 / Math.PI);
@@ -54,16 +54,12 @@ for (const rows of Deno.args.length ? Deno.args.map(Number) : [100, 1000]) {
       `analyze --ensemble in.nc --observations obs.csv --filter letkf --support ${SUPPORT} --out out.nc --json`.split(
         " ",
       );
-    const args = ["-f", "%e %M", Deno.execPath(), "run", "-A", join(ROOT, "scripts/sextant.ts"), ...flags];
-    const { code, stdout, stderr } = await finished(new Deno.Command("/usr/bin/time", { args, cwd: folder }).output());
-    if (code) throw new Error(stderr);
-    const [seconds, kilobytes] = stderr.trim().split("\n").at(-1).split(" ").map(Number),
-      { innovations } = JSON.parse(stdout);
+    const { stdout, seconds, megabytes } = await timed(flags, folder), { innovations } = JSON.parse(stdout);
     const lastRows = readRows(path("out-diagnostics/observations.csv")).filter(({ y }) => y > rows - 20);
     console.log(
-      `${COLUMNS} x ${rows}, ${Math.round(Deno.statSync(path("in.nc")).size / 1e6)} MB: ${seconds} s, ${
-        Math.round(kilobytes / 1e3)
-      } MB resident; ` +
+      `${COLUMNS} x ${rows}, ${
+        Math.round(Deno.statSync(path("in.nc")).size / 1e6)
+      } MB: ${seconds} s, ${megabytes} MB resident; ` +
         `RMS misfit ${innovations.rms.toFixed(3)} before, ${innovations.analysisRms.toFixed(3)} after ` +
         `(${Math.sqrt(S.mean(lastRows.map((row) => row.obs_minus_analysis ** 2))).toFixed(3)} in the last rows)`,
     );

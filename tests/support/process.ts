@@ -42,3 +42,12 @@ export async function inFolder(files, body) {
     Deno.removeSync(folder, { recursive: true });
   }
 }
+
+/** Runs the command line under GNU time, for its wall time and its peak resident memory. */
+export async function timed(flags, cwd) {
+  const args = ["-f", "%e %M", Deno.execPath(), "run", "-A", join(ROOT, "scripts/sextant.ts"), ...flags];
+  const { code, stdout, stderr } = await finished(new Deno.Command("/usr/bin/time", { args, cwd }).output());
+  if (code) throw new Error(stderr);
+  const [seconds, kibibytes] = stderr.trim().split("\n").at(-1).split(" ").map(Number);
+  return { stdout, seconds, megabytes: Math.round(kibibytes * 1.024e-3) };
+}
