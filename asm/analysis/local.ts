@@ -6,7 +6,7 @@ import { bytes, get, getInt, put, putInt } from "../simd";
 import { gemm, symmetricProduct } from "../linalg/gemm";
 import { affine, axpy, copy, fill, sum, transpose } from "../vector/blas";
 import { combine, INVERSE, iterate, LANES, MOST_STEPS, ROOT, ROW, SMALL_ROWS, solveSmall } from "./lanczos";
-import { transformDomain } from "./transform";
+import { thinWork, transformDomain, updateRowThinly } from "./transform";
 
 /** Doubles of `work` that `transformDomains` needs, when no domain has more than `most` observations. */
 export function domainWork(members: i32, most: i32): f64 {
@@ -87,11 +87,15 @@ function tileIncrements(
   return true;
 }
 
+/** Where Lanczos fails, a row with up to this many observations is solved in their space, and any other in the members'. */
+@inline function mostForThin(members: i32): i32 { return members >> 1; }
+
 /** Doubles of `work` that `updateTiles` needs. `reach` bounds the observations of one tile. */
 export function tileWork(members: i32, observations: i32, reach: i32): f64 {
   const iteration = <f64>LANES * (SMALL_ROWS + members) + <f64>reach * (LANES * (MOST_STEPS + 2) + 2 * members + 1) +
     <f64>reach * min(reach, 2 * members);
-  return observations + (LANES + 1.0) * reach + LANES * members + 4 + max(iteration, domainWork(members, reach));
+  const fallback = reach <= mostForThin(members) ? thinWork(members, reach) : domainWork(members, reach);
+  return observations + (LANES + 1.0) * reach + LANES * members + 4 + max(iteration, fallback);
 }
 
 /**
@@ -121,7 +125,12 @@ export function updateTiles(
         axpy(members, 1, anomalies + lane * row, ensemble + getInt(tileRows, lane) * row);
       } else {
         const domain = getInt(domains, first + lane), k = getInt(starts, domain), used = getInt(starts, domain + 1) - k;
-        transformDomain(members, ensemble, 1, tileRows + 4 * lane, used, nearby + 4 * <usize>k, weights + bytes(k), s, d, rest);
+        const listed = nearby + 4 * <usize>k, tapers = weights + bytes(k);
+        if (used <= mostForThin(members)) {
+          updateRowThinly(members, ensemble + getInt(tileRows, lane) * row, used, listed, tapers, s, d, rest);
+        } else {
+          transformDomain(members, ensemble, 1, tileRows + 4 * lane, used, listed, tapers, s, d, rest);
+        }
       }
     }
   }

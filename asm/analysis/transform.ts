@@ -5,7 +5,7 @@
 import { bytes, get, getInt, put } from "../simd";
 import { gemm, symmetricProduct } from "../linalg/gemm";
 import { inverseSqrt } from "../linalg/inverse_sqrt";
-import { affine, fill, scale, sum } from "../vector/blas";
+import { affine, copy, dot, fill, scale, sum, transpose } from "../vector/blas";
 
 /** Writes T; `work` holds 6 `members`^2 doubles. Input that is not finite gives NaN. */
 export function transformMatrix(count: i32, members: i32, s: usize, d: usize, t: usize, work: usize): void {
@@ -18,6 +18,54 @@ export function transformMatrix(count: i32, members: i32, s: usize, d: usize, t:
   for (let i = 0; i < members; i++) affine(members, t + i * row, 0, 1, get(first, i), t + i * row);
 }
 
+/** Copies the listed rows of S and d, each times the root of its taper. */
+function gatherTapered(
+  members: i32, count: i32, nearby: usize, weights: usize, s: usize, d: usize, localS: usize, localD: usize,
+): void {
+  for (let k = 0; k < count; k++) {
+    const root = sqrt(get(weights, k)), observation = getInt(nearby, k);
+    scale(members, root, s + observation * bytes(members), localS + k * bytes(members));
+    put(localD, k, root * get(d, observation));
+  }
+}
+
+/** Doubles of `work` that `updateRowThinly` needs. */
+export function thinWork(members: i32, count: i32): f64 {
+  return <f64>count * (2.0 * members + 3) + 7.0 * count * count + members;
+}
+
+/** v = A A v, through `spare`, for a symmetric A. */
+function applyTwice(size: i32, a: usize, v: usize, spare: usize): void {
+  for (let i = 0; i < size; i++) put(spare, i, dot(size, a + i * bytes(size), v));
+  for (let i = 0; i < size; i++) put(v, i, dot(size, a + i * bytes(size), spare));
+}
+
+/**
+ * The same update of the one row `x`, in the space of the observations. With Z = (I + S S^T)^-1/2 and
+ * v = Z Z S (its anomalies), the row gains d . v - S^T (I + Z)^-1 v. Input that is not finite gives NaN.
+ */
+export function updateRowThinly(
+  members: i32, x: usize, count: i32, nearby: usize, weights: usize, s: usize, d: usize, work: usize,
+): void {
+  if (count == 0) return;
+  const row = bytes(members), line = bytes(count), square = count * line;
+  const localS = work, transposed = localS + count * row, anomalies = transposed + count * row, localD = anomalies + row;
+  const v = localD + line, spare = v + line, given = spare + line, root = given + square, rest = root + square;
+  gatherTapered(members, count, nearby, weights, s, d, localS, localD);
+  transpose(count, members, localS, transposed);
+  symmetricProduct(count, members, 1, localS, row, 8, transposed, line, 0, given);
+  affine(members, x, sum(members, x) / members, 1, 0, anomalies);
+  for (let k = 0; k < count; k++) put(v, k, dot(members, localS + k * row, anomalies));
+  let solved = inverseSqrt(count, 1, given, root, rest);
+  applyTwice(count, root, v, spare);
+  const shift = dot(count, localD, v);
+  copy(count * count, root, given);
+  solved = solved && inverseSqrt(count, 1, given, root, rest);
+  applyTwice(count, root, v, spare);
+  affine(members, x, 0, 1, solved ? shift : NaN, x);
+  gemm(1, members, count, -1, v, 0, 8, localS, row, 1, x, 0);
+}
+
 /**
  * Updates the `rowCount` ensemble rows listed at `rows` from the `count` observations listed at `nearby`, with their
  * taper `weights`. `work` holds count (members + 1) + 7 `members`^2 doubles.
@@ -28,11 +76,7 @@ export function transformDomain(
 ): void {
   if (count == 0) return;
   const row = bytes(members), localD = work + count * row, t = localD + bytes(count), rest = t + members * row;
-  for (let k = 0; k < count; k++) {
-    const root = sqrt(get(weights, k)), observation = getInt(nearby, k);
-    scale(members, root, s + observation * row, work + k * row);
-    put(localD, k, root * get(d, observation));
-  }
+  gatherTapered(members, count, nearby, weights, s, d, work, localD);
   transformMatrix(count, members, work, localD, t, rest);
   for (let first = 0; first < rowCount; first += 6) {
     const height = min(6, rowCount - first);

@@ -1,11 +1,21 @@
 /** The distributions of observation errors. */
 import { InputError } from "../errors.ts";
-import { columnSquares, type Matrix, requireShape, tabulate, temporaryCopy } from "../math/matrix.ts";
+import {
+  columnSquares,
+  type Matrix,
+  multiplyElements,
+  requireShape,
+  shiftRows,
+  tabulate,
+  temporaryCopy,
+} from "../math/matrix.ts";
 import type { Random } from "../math/random.ts";
 import { logGamma } from "../math/special.ts";
 import { pick, sum } from "../math/vector.ts";
 import { scoped } from "../wasm/memory.ts";
 import { type Covariance, diagonalCovariance, sampleGaussian } from "./covariance.ts";
+import { type ErrorMixture, gaussianMixtureErrors } from "./mixture_errors.ts";
+import type { Options } from "./options.ts";
 
 /** The joint distribution of a batch's errors, observation minus truth. Kalman-type filters use only its covariance. */
 export interface ErrorLaw {
@@ -17,6 +27,8 @@ export interface ErrorLaw {
   sample(count: number, random: Random): Matrix;
   /** The log density of each column of `errors`, constants included. */
   logDensity(errors: Matrix): Float64Array;
+  /** Present if the errors are independent. It overwrites each of `errors` with its own log density. */
+  toLogDensities?(errors: Matrix): Matrix;
   /** The law of the listed observations. */
   select(rows: ArrayLike<number>): ErrorLaw;
 }
@@ -33,6 +45,10 @@ export interface ErrorShape {
 
 /** Gaussian errors, independent or correlated. */
 export function gaussianErrors(covariance: Covariance): ErrorLaw {
+  function toLogDensities(errors: Matrix): Matrix {
+    const peaks = covariance.variances.map((variance) => -Math.log(2 * Math.PI * variance) / 2);
+    return shiftRows(multiplyElements(covariance.whiten(errors), errors), peaks, -0.5);
+  }
   return {
     name: "gaussian",
     covariance,
@@ -43,6 +59,7 @@ export function gaussianErrors(covariance: Covariance): ErrorLaw {
       for (let j = 0; j < result.length; j++) result[j] = -(result[j] + constant) / 2;
       return result;
     },
+    toLogDensities: covariance.diagonal ? toLogDensities : undefined,
     select: (rows) => gaussianErrors(covariance.select(rows)),
   };
 }
@@ -69,6 +86,15 @@ export function independentErrors(shape: ErrorShape, std: ArrayLike<number>): Er
         for (let j = 0; j < columns; j++) result[j] += shape.logDensity(data[i * columns + j] / scales[i]);
       }
       return result;
+    },
+    toLogDensities(errors): Matrix {
+      const { columns, data } = errors;
+      requireShape(errors, scales.length, columns, "weigh observation errors");
+      scales.forEach((scale, i) => {
+        const constant = Math.log(scale);
+        for (let k = i * columns; k < (i + 1) * columns; k++) data[k] = shape.logDensity(data[k] / scale) - constant;
+      });
+      return errors;
     },
     select: (rows) => independentErrors(shape, pick(scales, rows)),
   };
@@ -107,17 +133,35 @@ export const OBSERVATION_ERRORS = {
     },
     errorLaw: {
       type: "text",
-      choices: ["gaussian", "laplace", "student"],
+      choices: ["gaussian", "laplace", "student", "mixture"],
       default: "gaussian",
       about: "The errors' distribution. Particle filters use all of it, and Kalman-type filters its variance.",
     },
     degreesOfFreedom: { type: "number", about: 'The degrees of freedom of "student" errors, above 2.' },
+    mixtureWeights: { type: "numbers", about: 'The probability of each Gaussian component of "mixture" errors.' },
+    mixtureOffsets: {
+      type: "numbers",
+      about: "The mean error of each component; errorStd is the width of each. Kalman-type filters ignore any bias.",
+    },
   },
 } as const;
 
 /** The law that those options name, with the given covariance. */
-export function errorLawOf(options: { errorLaw: string; degreesOfFreedom?: number }, covariance: Covariance): ErrorLaw {
-  const { errorLaw, degreesOfFreedom } = options;
+export function errorLawOf(
+  options: Omit<Options<typeof OBSERVATION_ERRORS>, "errorStd"> & { errorLaw: string },
+  covariance: Covariance,
+): ErrorLaw {
+  const { errorLaw, degreesOfFreedom, mixtureWeights, mixtureOffsets } = options;
+  if (
+    [mixtureWeights, mixtureOffsets].some((list) =>
+      errorLaw === "mixture" ? typeof list !== "object" : list !== undefined
+    )
+  ) {
+    throw new InputError(
+      'Cannot set up the errors: the lists "mixtureWeights" and "mixtureOffsets" go with "errorLaw": "mixture", ' +
+        "which needs both.",
+    );
+  }
   if ((errorLaw === "student") !== (degreesOfFreedom !== undefined)) {
     throw new InputError(
       'Cannot set up the errors: "degreesOfFreedom" goes with "errorLaw": "student", which needs it.',
@@ -125,6 +169,10 @@ export function errorLawOf(options: { errorLaw: string; degreesOfFreedom?: numbe
   }
   if (errorLaw === "gaussian") return gaussianErrors(covariance);
   if (!covariance.diagonal) throw new InputError(`Cannot correlate "${errorLaw}" errors: only Gaussian ones can be.`);
+  if (errorLaw === "mixture") {
+    const mixture = { weights: mixtureWeights, offsets: mixtureOffsets } as ErrorMixture;
+    return gaussianMixtureErrors(mixture, covariance.variances.map(Math.sqrt));
+  }
   const shape = errorLaw === "laplace" ? laplaceShape() : studentShape(degreesOfFreedom!);
   return independentErrors(shape, covariance.variances.map(Math.sqrt));
 }

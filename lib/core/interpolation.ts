@@ -1,6 +1,6 @@
 /** Observing a field between its points: multilinearly on a rectilinear grid, and from the nearest point otherwise. */
 import { InputError } from "../errors.ts";
-import { indicesUpTo, pick } from "../math/vector.ts";
+import { indicesUpTo } from "../math/vector.ts";
 import {
   type Coordinates,
   EARTH_RADIUS,
@@ -98,7 +98,7 @@ export function interpolator(
     const { own, find } = (Number.isNaN(places.z?.[i] ?? NaN) ? surface ?? aloft : aloft ?? surface)!,
       corners = find(places, i);
     if (corners.length === 0) return undefined;
-    return { indices: pick(own, corners.map(([index]) => index)), weights: corners.map(([, weight]) => weight) };
+    return { indices: corners.map((corner) => own[corner[0]]), weights: corners.map((corner) => corner[1]) };
   };
 }
 

@@ -68,17 +68,23 @@ export class SpatialIndex {
     this.#metric = metric;
     this.#planar = places.y !== undefined;
     const axes = this.#axes = layOut(points, [metric.periodX ?? 0, metric.periodY ?? 0, 0], reach);
-    const cellOf = new Int32Array(count).map((_, i) =>
-      axes.reduceRight((cell, { origin, width, cells }, d) => {
-        return cell * cells + Math.min(cells - 1, Math.floor((points[3 * i + d] - origin) / width));
-      }, 0)
-    );
+    const cellOf = new Int32Array(count);
+    for (let d = 2; d >= 0; d--) {
+      const { origin, width, cells } = axes[d];
+      for (let i = 0; i < count; i++) {
+        cellOf[i] = cellOf[i] * cells + Math.min(cells - 1, Math.floor((points[3 * i + d] - origin) / width));
+      }
+    }
     const starts = this.#starts = new Int32Array(axes[0].cells * axes[1].cells * axes[2].cells + 1);
-    for (const cell of cellOf) starts[cell + 1]++;
+    for (let i = 0; i < count; i++) starts[cellOf[i] + 1]++;
     for (let cell = 1; cell < starts.length; cell++) starts[cell] += starts[cell - 1];
     const next = starts.slice(), order = this.#order = new Int32Array(count);
-    cellOf.forEach((cell, i) => order[next[cell]++] = i);
-    this.#points = points.map((_, k) => points[3 * order[Math.floor(k / 3)] + k % 3]);
+    const sorted = this.#points = new Float64Array(3 * count);
+    for (let i = 0; i < count; i++) {
+      const k = next[cellOf[i]]++;
+      order[k] = i;
+      for (let d = 0; d < 3; d++) sorted[3 * k + d] = points[3 * i + d];
+    }
     this.#found = { count: 0, indices: new Int32Array(count), distances: new Float64Array(count) };
   }
 

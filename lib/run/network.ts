@@ -72,8 +72,10 @@ export const OBSERVE = {
 /** The options of {@linkcode observe}. */
 export type ObserveOptions = Options<typeof OBSERVE> & {
   errorStd?: number | ArrayLike<number>;
-  errorLaw?: "gaussian" | "laplace" | "student";
+  errorLaw?: "gaussian" | "laplace" | "student" | "mixture";
   degreesOfFreedom?: number;
+  mixtureWeights?: ArrayLike<number>;
+  mixtureOffsets?: ArrayLike<number>;
   variables?: ArrayLike<number | string>;
   at?: Coordinates;
   operator?: Operator | MatrixLike;
