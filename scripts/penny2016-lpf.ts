@@ -76,7 +76,7 @@ export const paper: Paper<SizeName> = {
   ],
   jobs: import.meta.resolve("./penny2016-lpf/jobs.ts"),
   sizes: {
-    repetitions: { quick: 5, full: 10, paper: 1, about: "Runs of each single case, each on its own truth." },
+    repetitions: { quick: 5, full: 5, paper: 1, about: "Runs of each single case, each on its own truth." },
     cycles: { quick: 400, full: 600, paper: null, about: "Cycles in a run of a single case." },
     sweepCycles: {
       quick: 200,

@@ -79,12 +79,12 @@ function errorPlots(
       values: Array.from({ length: SIZE }, (_, i) => errors.map((cycle) => Math.abs(cycle[i]))),
       x: "Cycle",
       y: "Grid point",
-      color: { label: `Absolute ${stage} error`, domain: [0, top] },
+      color: { label: "Error", domain: [0, top] },
       width: 760,
       height: 140,
     });
   });
-  study.figure(id, `${caption} The first repetition is shown.`, panels(charts, { columns: 1 }));
+  study.figure(id, `${caption} The absolute ${stage} error in the first repetition.`, panels(charts, { columns: 1 }));
 }
 
 export const shortWindows: Section<SizeName> = {
