@@ -56,6 +56,7 @@ const CLAIMS: Record<string, Claim> = {
   "10": published("The mean effective size with smoothing over that without is at least 1.1."),
   "11a": published("The LETKF with k = 20, l = 10 at dt = 0.05 gets worse over the localization radii 2, 4, 8.", true),
   "11b": published("The LPF with k = 40, l = 20 at dt = 0.05 gets worse over the localization radii 2, 4, 8.", true),
+  "11c": ours("The forecast MAE of the LETKF with k = 400, l = 40 at dt = 0.5, over those radii.", true),
 };
 
 export const paper: Paper<SizeName> = {

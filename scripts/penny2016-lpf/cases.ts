@@ -227,21 +227,38 @@ export const smoothing: Section<SizeName> = {
 };
 
 export const radii: Section<SizeName> = {
-  gives: ["radii", "11a", "11b"],
+  gives: ["radii", "11a", "11b", "11c"],
   full: true,
   async run(study) {
-    const setups = (["letkf", "lpf"] as const).flatMap((filter) =>
-      [2, 4, 8].map((radius) => [
-        `${filter.toUpperCase()}, r = ${radius}`,
-        { ...SHORT, filter, members: filter === "lpf" ? 40 : 20, observations: filter === "lpf" ? 20 : 10, radius },
-      ])
+    const families: Record<string, Setup> = {
+      "LETKF, k = 20, l = 10": { ...SHORT, filter: "letkf", members: 20, observations: 10 },
+      "LETKF, k = 6, l = 10": { ...SHORT, filter: "letkf", members: 6, observations: 10 },
+      "LPF, k = 40, l = 20": { ...SHORT, filter: "lpf", members: 40, observations: 20 },
+      "LETKF, k = 400, l = 40, dt = 0.5": { ...LONG, filter: "letkf", members: 400, observations: 40 },
+    };
+    const setups = Object.entries(families).flatMap(([name, setup]) =>
+      [2, 4, 8].map((radius) => [`${name}, r = ${radius}`, { ...setup, radius }])
     );
-    const caption = "The localization radius, for the LETKF of figure 2 and the LPF of figure 3.";
-    const errors = (await compare(study, "radii", caption, Object.fromEntries(setups))).map((one) =>
-      of(one, "analysis")
-    );
-    const note = "The values are analysis MAE. The paper gives neither the radii nor the case that it tried.";
-    study.claim("11a", { measured: listed(errors.slice(0, 3)), holds: rising(errors.slice(0, 3)), note });
-    study.claim("11b", { measured: listed(errors.slice(3)), holds: rising(errors.slice(3)), note });
+    const caption = "The localization radius r. Analyses are every 0.05 unless stated.";
+    const cases = await compare(study, "radii", caption, Object.fromEntries(setups));
+    const [letkf, small, lpf, large] = [0, 3, 6, 9].map((first) => cases.slice(first, first + 3));
+    const errors = (family: Case[]) => family.map((one) => of(one, "analysis"));
+    study.claim("11a", {
+      measured: listed(errors(letkf)),
+      holds: rising(errors(letkf)),
+      note: "The values are analysis MAE. The paper gives neither the radii nor the case that it tried. " +
+        `With 6 members they are ${listed(errors(small))}.`,
+    });
+    const blownUp = lpf.map((one) => all(one, "analysis").filter(Number.isNaN).length);
+    study.claim("11b", {
+      measured: listed(errors(lpf)),
+      holds: rising(errors(lpf)),
+      note: `The values are analysis MAE. They leave out ${listed(blownUp)} runs that blew up.`,
+    });
+    study.claim("11c", {
+      measured: listed(large.map((one) => of(one, "forecast"))),
+      holds: "reported",
+      note: "Claims 3 to 6 hold both filters to the paper's radius of 2; compare the LPF in the table of extremes.",
+    });
   },
 };
