@@ -48,8 +48,12 @@ export { SPLIT_ETKF, splitEtkf, type SplitEtkfOptions } from "./ensemble/split_e
 export * from "./ensemble/weak_constraint_enkf.ts";
 export * from "./kalman/kalman.ts";
 export * from "./kalman/smoother.ts";
+export { heaviestFirstResampling } from "./particle/domain_resampling.ts";
+export { type DomainLikelihood, domainLikelihood } from "./particle/domain_weights.ts";
 export * from "./particle/iewpf.ts";
 export * from "./particle/optimal_proposal.ts";
 export * from "./particle/particle_filter.ts";
 export * from "./particle/resampling.ts";
 export * from "./particle/sir.ts";
+export * from "./particle/smoothed_local_sir.ts";
+export { type DomainEstimate, spreadJitter } from "./particle/spread_jitter.ts";

@@ -141,3 +141,4 @@ export {
   tryBandCholesky,
 } from "./math/band.ts";
 export { bandCovariance } from "./core/covariance.ts";
+export { type ErrorMixture, gaussianMixtureErrors } from "./core/mixture_errors.ts";

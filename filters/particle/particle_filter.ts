@@ -114,7 +114,12 @@ export function particleFilter(settings: Settings, parts: ParticleParts): Filter
     const { weights, logTotal } = normalizeLogWeights(logWeights), informed = context.batch.values.length || correction;
     const estimate = { ...moments(members, weights), members, weights, logLikelihood: informed ? logTotal : 0 };
     state.correction = undefined;
-    if (reportWeights(weights, context) <= threshold * n && informed) {
+    const size = reportWeights(weights, context);
+    // Copies of one particle have equal weights, so the effective size cannot show this collapse.
+    if (size > 1.5 && estimate.variance.every((variance, i) => variance <= (1e-10 * estimate.mean[i]) ** 2)) {
+      context.warn("The particles have collapsed onto one state. Add model noise or jitter, or use more particles.");
+    }
+    if (size <= threshold * n && informed) {
       state.members = selectColumns(members, resample(weights, context.random));
       state.logWeights = undefined;
       rejuvenation?.(state.members, estimate, space, context);

@@ -81,7 +81,8 @@ Deno.test("jitter keeps a model without noise from collapsing", () => {
     cycles: 400,
     burnIn: 200,
   });
-  assert(experiment.run(S.sir({ members: 200 })).rmse.analysis > 3);
+  const bare = experiment.run(S.sir({ members: 200 }));
+  assert(bare.rmse.analysis > 3 && bare.warnings.some(({ message }) => message.includes("collapsed onto one state")));
   assert(experiment.run(S.sir({ members: 200, jitterStd: 0.2 })).rmse.analysis < 0.6);
 });
 
