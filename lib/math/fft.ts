@@ -1,7 +1,19 @@
 /** Discrete Fourier transforms of any length, down the columns of a matrix: one transform for each member. */
 import { fftKernels } from "../wasm/built/fft.ts";
-import { input, reserve, scoped } from "../wasm/memory.ts";
-import { asColumn, copyOf, type Matrix, matrix, requireShape, row, rowRange, scale, temporary } from "./matrix.ts";
+import { inout, input, reserve, scoped } from "../wasm/memory.ts";
+import { parallel } from "../wasm/threads.ts";
+import {
+  asColumn,
+  copyOf,
+  type Matrix,
+  matrix,
+  requireLength,
+  requireShape,
+  row,
+  rowRange,
+  scale,
+  temporary,
+} from "./matrix.ts";
 
 /** A complex matrix, as two real ones of the same shape. */
 export interface ComplexMatrix {
@@ -118,4 +130,37 @@ export function inverseRealFft(half: ComplexMatrix, length: number): Matrix {
     row(im, k).set(row(im, length - k).map((value) => -value));
   }
   return inverseFft({ re, im }).re;
+}
+
+/** The signed wavenumber of each row of a transform: 0, 1, 2 and so on, and then the negative ones up to -1. */
+export function signedWavenumbers(length: number): Float64Array {
+  return new Float64Array(length).map((_, k) => 2 * k <= length ? k : k - length);
+}
+
+/** The most complex columns in a tile of {@linkcode multiplySpectrum}. */
+const TILE_WIDTH = 8;
+
+/**
+ * Multiplies row k of the transform of each real column by `re[k] + i im[k]`, in place: a circular convolution. The
+ * caller sees to it that the result is real, so that the factors of k and of -k are conjugates.
+ */
+export function multiplySpectrum(x: Matrix, re: Float64Array, im: Float64Array = new Float64Array(re.length)): Matrix {
+  const length = re.length, { columns } = x;
+  requireShape(x, length, columns, "filter columns in Fourier space");
+  requireLength(im, length, "pair real and imaginary parts");
+  if (x.data.length === 0) return x;
+  const response = { re: scale(asColumn(re.slice()), 1 / length), im: scale(asColumn(im.slice()), 1 / length) };
+  scoped(() => {
+    if (!hasOnlySmallFactors(length)) {
+      const spectrum = byConvolution({ re: x, im: matrix(length, columns) });
+      multiplyRows(spectrum, response);
+      x.data.set(byConvolution(swapped(spectrum)).im.data);
+      return;
+    }
+    const width = Math.min(TILE_WIDTH, Math.ceil(columns / 2));
+    const task = { items: Math.ceil(columns / (2 * width)), cost: 10 * length * width, work: 4 * length * width };
+    const tables = [input(response.re.data), input(response.im.data), input(rootsOfUnity(length))] as const;
+    parallel(fftKernels().multiplySpectrum, task, length, columns, width, inout(x.data), ...tables);
+  });
+  return x;
 }

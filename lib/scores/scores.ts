@@ -1,9 +1,12 @@
 /** Scores of one estimate against the truth. */
 import type { Estimate } from "../core/filter.ts";
-import { requireLength, row } from "../math/matrix.ts";
+import { requireLength, requireShape, row } from "../math/matrix.ts";
 import type { Random } from "../math/random.ts";
 import { normalCdf } from "../math/special.ts";
 import { argsort, mean, pick } from "../math/vector.ts";
+import { crpsKernels } from "../wasm/built/crps.ts";
+import { input, output, scoped } from "../wasm/memory.ts";
+import { parallel } from "../wasm/threads.ts";
 
 /** The root-mean-square difference of two states. */
 export function rmse(estimate: ArrayLike<number>, truth: ArrayLike<number>): number {
@@ -47,13 +50,22 @@ export function gaussianCrps(centre: number, std: number, truth: number): number
  * ```
  */
 export function crps(estimate: Estimate, truth: ArrayLike<number>): number {
-  const { members, weights, variance } = estimate;
-  requireLength(truth, estimate.mean.length, "compare an estimate with the truth");
-  return mean(
-    estimate.mean.map((centre, i) =>
-      members ? sampleCrps(row(members, i), truth[i], weights) : gaussianCrps(centre, Math.sqrt(variance[i]), truth[i])
-    ),
-  );
+  return mean(crpsByVariable(estimate, truth));
+}
+
+/** The continuous ranked probability score of each variable: of the members, or else of a Gaussian. */
+export function crpsByVariable(estimate: Estimate, truth: ArrayLike<number>): Float64Array {
+  const { members, variance } = estimate, size = estimate.mean.length;
+  requireLength(truth, size, "compare an estimate with the truth");
+  if (!members) return estimate.mean.map((centre, i) => gaussianCrps(centre, Math.sqrt(variance[i]), truth[i]));
+  const count = members.columns, weights = estimate.weights ?? new Float64Array(count).fill(1 / count);
+  requireShape(members, size, weights.length, "score the members");
+  const scores = new Float64Array(size), task = { items: Math.ceil(size / 4), cost: 30 * count, work: 4 * count };
+  scoped(() => {
+    const given = [input(members.data), input(weights), input(Float64Array.from(truth))] as const;
+    parallel(crpsKernels().crpsOfRows, task, size, count, ...given, output(scores));
+  });
+  return scores;
 }
 
 /** The most bins of a rank histogram, and the number that an estimate with no members gets. */

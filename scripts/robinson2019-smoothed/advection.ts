@@ -1,0 +1,320 @@
+/** Chapter 2: the random-field likelihood on the advection model. */
+import {
+  addToDiagonal,
+  asColumn,
+  cholesky,
+  columnGram,
+  mean,
+  solveCholesky,
+  stochasticAdvection,
+  sum,
+  tabulate,
+} from "@sextant/sextant";
+import { type Figure, lineChart, PALETTE, panels, type Series } from "@sextant/sextant/plot";
+import { brief, judged, listed, type Section, type Study } from "@sextant/sextant/report";
+import { type AdvectionOutcome, CRPS_BIN, kalmanRun, MODES, type ParticleOutcome, particleRun } from "./jobs.ts";
+import { between, boxPlot, evenly, falls, median, near, range, type SizeName } from "./shared.ts";
+
+const L2 = evenly(0, 1, 11), OBSERVATIONS = 64, MEMBERS = 400, DROPPED = 10, TRUE_GRID = 2048;
+
+function setups(study: Study<SizeName>, size = study.sizes.grid, observations = OBSERVATIONS) {
+  return range(study.sizes.repetitions).map((k) => ({ size, observations, seed: study.seed("advection", k) }));
+}
+
+function particles(study: Study<SizeName>, l2s: number[], members = MEMBERS, truths = setups(study)) {
+  const jobs = l2s.flatMap((l2) => truths.map((truth) => ({ ...truth, l2, members })));
+  return study.jobs(particleRun, jobs).then((runs) =>
+    l2s.map((_, k) => runs.slice(k * truths.length, (k + 1) * truths.length))
+  );
+}
+
+const medianError = ({ rmse }: AdvectionOutcome): number => median(rmse.slice(DROPPED));
+const medianSize = ({ effectiveSize }: ParticleOutcome): number => median(effectiveSize);
+const medianCrps = ({ crps }: ParticleOutcome): number => crps.median;
+const spreadShare = ({ spread, rmse }: AdvectionOutcome): number =>
+  mean(spread.slice(DROPPED)) / mean(rmse.slice(DROPPED));
+const over = <T>(runs: T[], measure: (run: T) => number): number => mean(runs.map(measure));
+const decades = (tauSquared: number): number => tauSquared / 2 / Math.LN10;
+
+export const ensembleSizeEstimate: Section<SizeName> = {
+  gives: ["fig2.1a", "1a", "1b", "1c"],
+  async run(study) {
+    const setup = setups(study, TRUE_GRID)[0];
+    const curve = async (varianceFactor: number) =>
+      (await study.jobs(kalmanRun, L2.map((l2) => ({ ...setup, l2, varianceFactor })))).map((run) => run.tauSquared);
+    const ours = await curve(0.5), doubled = await curve(1), x = L2.map(Math.sqrt);
+    study.figure(
+      "fig2.1a",
+      "The variance of the log weights at the last cycle. The thesis's two values are implied by its ensemble sizes.",
+      lineChart({
+        x: "l",
+        y: "tau²",
+        series: [
+          { name: "Our normalisation", x, y: ours, style: "line-points" },
+          { name: "Twice the variance", x, y: doubled, style: "dashed" },
+          { name: "Thesis", x: [0, 1], y: [120, 18], style: "points" },
+        ],
+      }),
+    );
+    const drop = decades(ours[0] - ours[10]), checked = [0, 1, 3, 10].map((k) => ours[k]);
+    study.claim("1a", { measured: drop, holds: falls(ours) && drop > 10 });
+    study.claim("1b", {
+      measured: listed(checked),
+      holds: [92.6, 64.5, 53.2, 42].every((to, k) => near(to, 0.2)(checked[k])),
+    });
+    study.claim("1c", {
+      measured: [ours[0], ours[10]].map((value) => `10^${decades(value).toFixed(1)}`).join(", "),
+      holds: near(26, 1)(decades(ours[0])) && near(Math.log10(8000), 1)(decades(ours[10])),
+      note: `These imply tau² = 120 and 18; ours are ${listed([ours[0], ours[10]])}, and ` +
+        `${listed([doubled[0], doubled[10]])} with the variances doubled. The thesis does not give its Fourier ` +
+        "normalisation, and neither reading gives so large a ratio, since the constant mode is never smoothed. The " +
+        "filter equals the dense Kalman filter in the tests.",
+    });
+  },
+};
+
+function modeChart(title: string, l2s: number[], runs: AdvectionOutcome[][]): Figure {
+  const x = range(MODES), climate = x.map((k) => Math.sqrt(1 / (4 * (1 + k) * (1 + k * k / 9))));
+  const series = runs.map((repeated, i) => ({
+    name: `l² = ${l2s[i]}`,
+    x,
+    y: x.map((k) => over(repeated, ({ modeErrors }) => modeErrors[k]) / climate[k]),
+  }));
+  return lineChart({
+    title,
+    x: "Wavenumber",
+    y: { label: "Error over climate", domain: [0, 1.4] },
+    series,
+    width: 320,
+  });
+}
+
+export const modeErrors: Section<SizeName> = {
+  gives: ["fig2.1b"],
+  async run(study) {
+    const l2s = [0, 0.04, 0.4], exact = [];
+    for (const l2 of l2s) exact.push(await study.jobs(kalmanRun, setups(study).map((setup) => ({ ...setup, l2 }))));
+    study.figure(
+      "fig2.1b",
+      "The analysis error in each Fourier mode. The thesis names one filter in its caption and the other in its text.",
+      panels([modeChart("Kalman filter", l2s, exact), modeChart("Particle filter", l2s, await particles(study, l2s))]),
+    );
+  },
+};
+
+function snapshot(l2: number, { last }: ParticleOutcome): Figure {
+  const { x } = last;
+  const shade = (weight: number) =>
+    weight > 0.1
+      ? { name: "Weight over 0.1", color: "#444" }
+      : weight > 0.02
+      ? { name: "Weight over 0.02", color: "#999" }
+      : { name: "Lighter", color: "#ddd" };
+  const series: Series[] = [
+    ...last.particles.map((y, j) => ({ ...shade(last.weights[j]), x, y })),
+    { name: "Truth", x, y: last.truth, color: PALETTE[1] },
+    { name: "Mean", x, y: last.mean, color: PALETTE[0] },
+    { name: "Observations", x: last.places, y: last.observed, style: "points", color: PALETTE[2] },
+  ];
+  return lineChart({ title: `l² = ${l2}`, x: "x", y: "u", series, width: 340 });
+}
+
+const NORMALISATION = "The thesis does not give the normalisation of its field, which sets this value.";
+
+export const smoothingLengths: Section<SizeName> = {
+  gives: [
+    "fig2.2",
+    "fig2.3",
+    "fig2.5",
+    "lengths",
+    "2a",
+    "2b",
+    "2c",
+    "3a",
+    "3b",
+    "3c",
+    "3d",
+    "3e",
+    "3f",
+    "4a",
+    "4b",
+    "4c",
+  ],
+  async run(study) {
+    const runs = await particles(study, L2), exact = await study.jobs(kalmanRun, setups(study));
+    const [none, some, most] = [0, 3, 10].map((k) => runs[k]), best = over(exact, medianError);
+    study.figure(
+      "fig2.2",
+      "The effective size of 400 particles before resampling, over all cycles and truths.",
+      boxPlot(
+        "l²",
+        L2,
+        { label: "Effective size", log: true },
+        runs.map((all) => all.flatMap((run) => run.effectiveSize)),
+      ),
+    );
+    study.figure(
+      "fig2.3",
+      "The RMSE of the last 90 cycles. The dashed line is the median of the Kalman filter that knows the true errors.",
+      boxPlot("l²", L2, { label: "RMSE" }, runs.map((all) => all.flatMap((run) => run.rmse.slice(DROPPED))), best),
+    );
+    study.figure(
+      "fig2.5",
+      "The last analysis of the first truth, with its 30 heaviest particles.",
+      panels([0, 2, 4, 6].map((k) => snapshot(L2[k], runs[k][0]))),
+    );
+    study.table("lengths", "The particle filter at each smoothing length, averaged over the truths.", {
+      columns: ["l²", "Median effective size", "Median RMSE", "Spread over RMSE", "Median CRPS"],
+      rows: runs.map((
+        all,
+        k,
+      ) => [L2[k], ...[medianSize, medianError, spreadShare, medianCrps].map((f) => brief(over(all, f)))]),
+    });
+
+    const errors = [none, some, most].map((all) => over(all, medianError));
+    study.claim("2a", judged(exact.map(medianError), near(0.32, 0.05)));
+    study.claim("2b", {
+      measured: listed(errors),
+      holds: errors.every(between(best, 0.6)) && Math.max(...errors) < 1.2 * Math.min(...errors),
+    });
+    study.claim("2c", {
+      measured: Math.sqrt(stochasticAdvection().climate.variances[0]),
+      holds: "reported",
+      note: NORMALISATION,
+    });
+
+    const sizes = [none, some, most].map((all) => over(all, medianSize)),
+      gains = [sizes[1] / sizes[0], sizes[2] / sizes[0]];
+    const meanShares = most.map((run) => mean(run.effectiveSize) / MEMBERS),
+      shares = [none, most].map((all) => over(all, spreadShare));
+    study.claim("3a", {
+      measured: listed([sizes[0], ...gains]),
+      holds: sizes[0] < 4 && gains[0] >= 4 && gains[1] >= 12,
+    });
+    study.claim("3b", judged(meanShares, between(0.07, 0.22)));
+    study.claim("3c", judged(most.map((run, k) => spreadShare(run) / spreadShare(none[k])), (ratio) => ratio >= 1.6));
+    study.claim("3d", {
+      measured: listed(gains),
+      holds: near(10, 2.5)(gains[0]) && near(30, 7.5)(gains[1]),
+      note: NORMALISATION,
+    });
+    study.claim("3e", judged(meanShares, between(0.1, 0.2)));
+    study.claim("3f", {
+      measured: listed(shares),
+      holds: near(0.36, 0.05)(shares[0]) && near(0.71, 0.05)(shares[1]),
+      note: NORMALISATION,
+    });
+
+    const levels = [none, some].map((all) => over(all, medianCrps));
+    const within = (tolerance: number) => near(0.27, tolerance)(levels[0]) && near(0.22, tolerance)(levels[1]);
+    study.claim("4a", judged(some.map((run, k) => 1 - medianCrps(run) / medianCrps(none[k])), between(0.12, 0.3)));
+    study.claim("4b", { measured: listed(levels), holds: within(0.07) });
+    study.claim("4c", { measured: listed(levels), holds: within(0.02), note: NORMALISATION });
+  },
+};
+
+export const doubledVariance: Section<SizeName> = {
+  gives: ["normalisation"],
+  async run(study) {
+    const rows = [];
+    for (const varianceFactor of [0.5, 1]) {
+      const truths = setups(study, study.sizes.sweepGrid).map((setup) =>
+        varianceFactor === 1 ? { ...setup, varianceFactor } : setup
+      );
+      const [none, some, most] = await particles(study, [0, 0.3, 1], MEMBERS, truths);
+      const values = [
+        over(await study.jobs(kalmanRun, truths), medianError),
+        ...[some, most].map((all) => over(all, medianSize) / over(none, medianSize)),
+        ...[none, most].map((all) => over(all, spreadShare)),
+        ...[none, some].map((all) => over(all, medianCrps)),
+      ];
+      rows.push([`Variance factor ${varianceFactor}`, ...values.map(brief)]);
+    }
+    study.table("normalisation", "Two readings of the field's variance, on the grid of figure 2.4. Brackets give l².", {
+      columns: [
+        "Reading",
+        "Kalman RMSE",
+        "Gain in size (0.3)",
+        "Gain in size (1)",
+        "Spread share (0)",
+        "Spread share (1)",
+        "CRPS (0)",
+        "CRPS (0.3)",
+      ],
+      rows: [...rows, ["Thesis", 0.32, 10, 30, 0.36, 0.71, 0.27, 0.22]],
+    });
+  },
+};
+
+/** The discrete smoothing spline of evenly spaced values on [0, 1], by a penalty on their second differences. */
+function smoothingSpline(values: number[], bandwidth = 0.03): number[] {
+  const count = values.length, differences = tabulate(count - 2, count, (i, j) => [1, -2, 1][j - i] ?? 0);
+  const system = addToDiagonal(columnGram(differences, (bandwidth * (count - 1)) ** 4), 1);
+  return Array.from(solveCholesky(cholesky(system), asColumn(Float64Array.from(values))).data);
+}
+
+export const networks: Section<SizeName> = {
+  gives: ["fig2.4", "5a", "5b", "5c", "5d"],
+  full: true,
+  async run(study) {
+    const l2s = evenly(0, 1, study.sizes.sweepLengths), curves = [];
+    for (const count of [16, 32, 64, 128]) {
+      const runs = await particles(study, l2s, MEMBERS, setups(study, study.sizes.sweepGrid, count));
+      const scores = runs.map((all) => over(all, medianCrps)),
+        spline = smoothingSpline(scores),
+        least = Math.min(...spline);
+      curves.push({ count, scores, spline, gain: 1 - least / scores[0], best: l2s[spline.indexOf(least)] });
+    }
+    const series = curves.flatMap(({ count, scores, spline }): Series[] => [
+      { name: `${count} observations`, x: l2s, y: scores, style: "points" },
+      { name: `${count} observations`, x: l2s, y: spline },
+    ]);
+    study.figure(
+      "fig2.4",
+      "The median CRPS, averaged over the truths, with smoothing splines.",
+      lineChart({ x: "l²", y: "Median CRPS", series, height: 300 }),
+    );
+    const sparse = curves[0], dense = curves[3], at = (l2: number) => Math.round(l2 * (l2s.length - 1));
+    study.claim("5a", {
+      measured: listed(curves.map(({ gain }) => gain)),
+      holds: curves.every(({ gain, best }) => gain > 0 && best > 0),
+    });
+    study.claim("5b", {
+      measured: `gains ${listed([sparse.gain, dense.gain])} at l² = ${listed([sparse.best, dense.best])}`,
+      holds: dense.gain > sparse.gain && dense.best > sparse.best,
+    });
+    const ends = [sparse.scores[at(0.12)], sparse.scores[at(1)]], levels = [dense.scores[0], dense.scores[at(0.7)]];
+    study.claim("5c", { measured: listed(ends), holds: ends[1] > ends[0] });
+    study.claim("5d", { measured: listed(levels), holds: levels[0] > 0.29 && levels[1] < 0.22, note: NORMALISATION });
+  },
+};
+
+/** The Gaussian kernel density of binned scores, reflected at zero. */
+function densityOf(runs: ParticleOutcome[], bandwidth = 0.01): { x: number[]; y: number[] } {
+  const shares = runs[0].crps.shares.map((_, bin) => over(runs, ({ crps }) => crps.shares[bin])), x = evenly(0, 1, 201);
+  const kernel = (gap: number) => Math.exp(-0.5 * (gap / bandwidth) ** 2) / (bandwidth * Math.sqrt(2 * Math.PI));
+  const centre = (bin: number) => (bin + 0.5) * CRPS_BIN;
+  return {
+    x,
+    y: x.map((at) => sum(shares.map((share, bin) => share * (kernel(at - centre(bin)) + kernel(at + centre(bin)))))),
+  };
+}
+
+export const ensembleSizes: Section<SizeName> = {
+  gives: ["fig2.6", "6"],
+  async run(study) {
+    const series = [], means = [];
+    for (const members of [100, 200, 400, 800, 1600]) {
+      const [runs] = await particles(study, [0.3], members);
+      series.push({ name: `N = ${members}`, ...densityOf(runs) });
+      means.push(over(runs, ({ crps }) => crps.mean));
+    }
+    study.figure(
+      "fig2.6",
+      "The distribution of the CRPS over all points, cycles and truths, with l² = 0.3.",
+      lineChart({ x: "CRPS", y: "Density", series }),
+    );
+    const compared = [means[0], means[2], means[4]];
+    study.claim("6", { measured: listed(compared), holds: falls(compared) && means[4] > 0.6 * means[0] });
+  },
+};
