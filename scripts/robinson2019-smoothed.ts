@@ -38,7 +38,8 @@ export const paper: Paper<SizeName> = {
     "to be too small.",
     "The searches are a stand-in on the smaller model, with 200 and 100 members for the thesis's 1200 and 400, the " +
     "same truths for all arms, and our own box: r from 0 to 0.15, L from 5 to 80, and ESS0 / N from 0.3 to 0.95. " +
-    "They show the procedure; the tables do not use what they find.",
+    "Their trials are few and short, so the best arms are uncertain and can lie on the edge of the box. They show " +
+    "the procedure; the tables do not use what they find.",
   ],
   jobs: import.meta.resolve("./robinson2019-smoothed/jobs.ts"),
   sizes: SIZES,

@@ -119,7 +119,12 @@ function snapshot(l2: number, { last }: ParticleOutcome): Figure {
   return lineChart({ title: `l² = ${l2}`, x: "x", y: "u", series, width: 340 });
 }
 
-const NORMALISATION = "The thesis does not give the normalisation of its field, which sets this value.";
+const NORMALISATION = "The thesis does not give the normalisation of its field, on which this depends. " +
+  'The table "normalisation" compares two readings.';
+const SIZE_GAINS = `${NORMALISATION} The constant mode, which is never smoothed, limits the gains: on three other ` +
+  "truths they were 7.4 and 22 with its variance halved, and 11 and 37 without it.";
+const SPREAD_SHARES = `${NORMALISATION} Neither gives 0.71, and with the constant mode halved or removed the ratio ` +
+  "at l² = 1 was 0.95 to 1.04 on three other truths. The cause is not known.";
 
 export const smoothingLengths: Section<SizeName> = {
   gives: [
@@ -196,13 +201,16 @@ export const smoothingLengths: Section<SizeName> = {
     study.claim("3d", {
       measured: listed(gains),
       holds: near(10, 2.5)(gains[0]) && near(30, 7.5)(gains[1]),
-      note: NORMALISATION,
+      note: SIZE_GAINS,
     });
-    study.claim("3e", judged(meanShares, between(0.1, 0.2)));
+    study.claim("3e", {
+      ...judged(meanShares, between(0.1, 0.2)),
+      note: "Marginal: quick runs with seeds 1, 2 and 3 gave 0.111, 0.096 and 0.098.",
+    });
     study.claim("3f", {
       measured: listed(shares),
       holds: near(0.36, 0.05)(shares[0]) && near(0.71, 0.05)(shares[1]),
-      note: NORMALISATION,
+      note: SPREAD_SHARES,
     });
 
     const levels = [none, some].map((all) => over(all, medianCrps));

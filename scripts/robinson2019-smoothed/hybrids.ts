@@ -12,7 +12,7 @@ import {
   type Trial,
   type Tuned,
 } from "./jobs.ts";
-import { between, falls, range, type SizeName } from "./shared.ts";
+import { between, falls, median, range, type SizeName } from "./shared.ts";
 
 export const TRUE_REFINEMENT = 128, SMALL_REFINEMENT = 16;
 const PUBLISHED_CYCLES = 1400;
@@ -165,7 +165,7 @@ export const climate: Section<SizeName> = {
 };
 
 export const trueModel: Section<SizeName> = {
-  gives: ["table4.1", "10a", "10b", "11c"],
+  gives: ["table4.1", "cycles", "10a", "10b", "11c"],
   full: true,
   async run(study) {
     const { trueTrials, trueDropped: dropped, trueScored: scored, trueMembers } = study.sizes, rows: Row[] = [];
@@ -177,13 +177,26 @@ export const trueModel: Section<SizeName> = {
     }
     tabulated(study, "table4.1", `The true model with the thesis's parameters, over ${scored} cycles.`, rows, true);
     const [crps, errors, , forecasts] = SCORES.map((score) => rows.slice(0, 3).map((row) => level(row, score).mean));
+    const courses = rows.slice(0, 3).map(({ method, trials }) => ({
+      name: method,
+      y: trials[0].series["analysis CRPS"],
+    }));
+    study.figure(
+      "cycles",
+      "Not in the thesis: the scored cycles of the first truth, on the true model with 400 members.",
+      lineChart({ x: "Scored cycle", y: "Analysis CRPS", series: courses }),
+    );
+    const note = `One passing loss of track can decide a short run; see the figure "cycles". On the first truth the ` +
+      `median CRPS of the three filters is ${listed(courses.map(({ y }) => median(y)))}, and the worst cycle's is ` +
+      `${listed(courses.map(({ y }) => Math.max(...y)))}.`;
     study.claim("10a", {
+      note,
       measured: [crps, errors, forecasts].map(listed).join("; "),
       holds: crps.every(between(0.075, 0.14)) && errors.every(between(0.22, 0.42)) &&
         forecasts.every(between(0.85, 1.5)),
     });
     const ratio = Math.max(...crps) / Math.min(...crps);
-    study.claim("10b", { measured: ratio, holds: ratio <= 1.2 });
+    study.claim("10b", { measured: ratio, holds: ratio <= 1.2, note });
     const gaps = rows.flatMap((row) =>
       publishedScores(row)?.map((value, k) => Math.abs(level(row, SCORES[k]).mean / value - 1)) ?? []
     );
@@ -263,6 +276,11 @@ export const manyMembers: Section<SizeName> = {
       "The last forecast of 1200 members of the smaller model, with the unsmoothed weights of effective size 640.5.",
       cloudChart(cloud!),
     );
-    study.claim("11a", gainFinding(rows));
+    const finding = gainFinding(rows);
+    study.claim("11a", {
+      ...finding,
+      note:
+        `${finding.note} No filter was tuned on this model, and the smoothed hybrid's L is over twice the unsmoothed one's.`,
+    });
   },
 };

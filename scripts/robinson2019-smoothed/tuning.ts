@@ -213,7 +213,9 @@ export const tuning: Section<SizeName> = {
     study.claim("12a", {
       measured: spearman,
       holds: spearman > 0.5,
-      note: `With 200 members it is ${brief(leaveOneOut(larger).spearman)}.`,
+      note: `${Math.abs(spearman - 0.5) < 0.1 ? "Marginal. " : ""}With 200 members it is ${
+        brief(leaveOneOut(larger).spearman)
+      }.`,
     });
     study.claim("12b", {
       measured: listed([sobol, guided]),
