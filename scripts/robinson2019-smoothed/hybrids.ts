@@ -186,7 +186,7 @@ export const trueModel: Section<SizeName> = {
       "Not in the thesis: the scored cycles of the first truth, on the true model with 400 members.",
       lineChart({ x: "Scored cycle", y: "Analysis CRPS", series: courses }),
     );
-    const note = `One passing loss of track can decide a short run; see the figure "cycles". On the first truth the ` +
+    const note = `One loss of track can decide a short run; see the figure "cycles". On the first truth the ` +
       `median CRPS of the three filters is ${listed(courses.map(({ y }) => median(y)))}, and the worst cycle's is ` +
       `${listed(courses.map(({ y }) => Math.max(...y)))}.`;
     study.claim("10a", {
