@@ -142,3 +142,5 @@ export {
 } from "./math/band.ts";
 export { bandCovariance } from "./core/covariance.ts";
 export { type ErrorMixture, gaussianMixtureErrors } from "./core/mixture_errors.ts";
+export { circulantCovariance } from "./core/circulant.ts";
+export * from "./math/scattered_smoother.ts";

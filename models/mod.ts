@@ -13,4 +13,6 @@ export * from "./gaussian_ring.ts";
 export * from "./linear.ts";
 export * from "./lorenz63.ts";
 export * from "./lorenz96.ts";
+export * from "./lorenz96_superposed.ts";
+export * from "./stochastic_advection.ts";
 export * from "./two_scale_lorenz96.ts";

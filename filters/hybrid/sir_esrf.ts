@@ -10,7 +10,7 @@
 import type { Analysis, AnalysisContext } from "../../lib/core/filter.ts";
 import { LOCALIZATION, requireGeometry } from "../../lib/core/localization.ts";
 import type { Space } from "../../lib/core/model.ts";
-import { resolveOptions } from "../../lib/core/options.ts";
+import { resolveOptions, settingsOf } from "../../lib/core/options.ts";
 import { effectiveSize, normalizeLogWeights } from "../../lib/core/weights.ts";
 import { ensembleLogLikelihood } from "../../lib/core/whitening.ts";
 import { type Matrix, requireLength, selectColumns, temporaryCopy } from "../../lib/math/matrix.ts";
@@ -21,7 +21,6 @@ import { withInflation } from "../ensemble/inflation.ts";
 import { adjustmentUpdate, ENSRF, type ScalarUpdate, type SerialOptions, updateSerially } from "../ensemble/serial.ts";
 import { type Likelihood, observationLikelihood, PARTICLES, reportWeights } from "../particle/particle_filter.ts";
 import { type Resampler, resamplerOf, type ResamplingName } from "../particle/resampling.ts";
-import { settingsWithLikelihood } from "../particle/smoothed_sir.ts";
 
 /** The declaration of {@linkcode sirEsrf}. */
 export const SIR_ESRF = {
@@ -133,7 +132,7 @@ export function sirEsrf(options: SirEsrfOptions): EnsembleFilter {
   };
   const inflated = withInflation(squareRoot, { ...resolved, rotate: false }, localization);
   const recorded = { ...resolved, localization };
-  return ensembleFilter({ ...settingsWithLikelihood(SIR_ESRF, recorded), members: resolved.members }, {
+  return ensembleFilter({ ...settingsOf(SIR_ESRF, recorded), members: resolved.members }, {
     start: inflated.start,
     update(members, space, context, state): number | undefined {
       const logLikelihood = context.wantsLikelihood ? ensembleLogLikelihood(members, context.batch) : undefined;

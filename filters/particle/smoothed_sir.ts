@@ -1,7 +1,6 @@
 /** The bootstrap particle filter with a likelihood that distrusts small scales (Robinson 2019, chapters 2 and 3). */
-import { InputError, shown } from "../../lib/errors.ts";
 import type { Filter } from "../../lib/core/filter.ts";
-import { type Options, resolveOptions, type Schema, type Settings, settingsOf } from "../../lib/core/options.ts";
+import { type Options, resolveOptions, settingsOf } from "../../lib/core/options.ts";
 import { type Likelihood, particleFilter, type ParticleOptions, type ParticleState } from "./particle_filter.ts";
 import { gaussianJitter, SIR } from "./sir.ts";
 
@@ -18,20 +17,6 @@ export const SMOOTHED_SIR = {
   },
 } as const;
 
-/** The settings of a filter that takes a likelihood, after a check that it is one. */
-export function settingsWithLikelihood(schema: Schema, options: { likelihood?: Likelihood }): Settings {
-  const { likelihood } = options;
-  if (likelihood !== undefined && typeof likelihood !== "function") {
-    throw new InputError(
-      `Cannot set up ${schema.name}: "likelihood" must be a part such as random-field; received ${shown(likelihood)}.`,
-    );
-  }
-  return settingsOf(schema, {
-    ...options,
-    likelihood: likelihood && "settings" in likelihood ? likelihood.settings : likelihood,
-  });
-}
-
 /**
  * The bootstrap particle filter with a smoothed likelihood.
  *
@@ -46,5 +31,5 @@ export function smoothedSir(
 ): Filter<ParticleState> {
   const resolved = resolveOptions(SMOOTHED_SIR, options);
   const rejuvenation = resolved.jitterStd === 0 ? undefined : gaussianJitter(resolved.jitterStd);
-  return particleFilter(settingsWithLikelihood(SMOOTHED_SIR, resolved), { ...resolved, rejuvenation });
+  return particleFilter(settingsOf(SMOOTHED_SIR, resolved), { ...resolved, rejuvenation });
 }

@@ -14,9 +14,10 @@ export const LOCALIZATION = {
   options: {
     taper: {
       type: "text",
-      choices: ["gaspari-cohn", "triangular", "boxcar"],
+      choices: ["gaspari-cohn", "gaussian", "triangular", "boxcar"],
       default: "gaspari-cohn",
-      about: "The shape of the weight against distance. The boxcar is 1 up to and including the support.",
+      about:
+        "The shape of the weight against distance. The Gaussian is cut at the support, five standard deviations out; the boxcar is 1 up to and including it.",
     },
     support: { type: "number", positive: true, required: true, about: "The distance at which the taper reaches zero." },
     verticalSupport: {
@@ -51,6 +52,7 @@ const TAPERS = {
     // The factored form stays positive, and accurate, up to the edge.
     return gap > 0 ? gap * gap * gap * gap * (r * (r + 2) - 1 / 2) / (12 * r) : 0;
   },
+  gaussian: (share: number): number => share < 1 ? Math.exp(-12.5 * share * share) : 0,
   triangular: (share: number): number => Math.max(0, 1 - share),
   boxcar: (share: number): number => share <= 1 + 1e-12 ? 1 : 0,
 };

@@ -105,7 +105,7 @@ function validator(spec: OptionSpec): v.GenericSchema {
     numbers: v.union([number, list]),
     matrix: v.union([v.array(list), v.object({ rows: v.number(), columns: v.number(), data: list })]),
     function: v.function(),
-    part: v.unknown(),
+    part: v.union([v.object({}), v.function(), ...typeof spec.default === "number" ? [number] : []]),
     data: v.unknown(),
   };
   return validators[spec.type];
@@ -125,7 +125,9 @@ export function describeOption(spec: OptionSpec): string {
     numbers: "a number or a list of numbers",
     matrix: "a list of rows of numbers",
     function: "a function",
-    part: `a part of kind ${spec.of}`,
+    part: `${
+      typeof spec.default === "number" ? "a number or " : ""
+    }a part of kind ${spec.of} (in a file, an object with its "name")`,
     data: "as described",
   };
   const limits = [spec.positive && "above 0", spec.min !== undefined && `at least ${spec.min}`];
@@ -175,7 +177,7 @@ export function resolveOptions<S extends Schema, Given>(
 const LONGEST_RECORDED = 10_000;
 
 function recorded(value: unknown): unknown {
-  if (typeof value === "function") return `function ${value.name}`;
+  if (typeof value === "function") return "settings" in value ? value.settings : `function ${value.name}`;
   if (typeof value !== "object" || value === null) return value;
   if ("settings" in value) return value.settings;
   if (Array.isArray(value) || ArrayBuffer.isView(value)) {

@@ -1,5 +1,5 @@
 /** Every filter in the catalogue, built from plain data, on problems that it was not written for. */
-import { assert, assertEquals } from "@std/assert";
+import { assert, assertEquals, assertThrows } from "@std/assert";
 import * as S from "@sextant/sextant";
 import { pack, unpack } from "../../lib/io/pack.ts";
 import { ringBatch } from "../support/problems.ts";
@@ -12,9 +12,14 @@ const named = (kind) => CATALOGUE.filter((part) => part.kind === kind);
 const NEEDS = {
   augmenting: { filter: etkf, parameters: { memory: { std: 0.05 } } },
   estimating: { filter: etkf, estimator: { name: "innovation-noise" } },
+  "aliased-kalman": { stride: 2 },
+  "smoothed-sir": { likelihood: { name: "random-field", length: 0.3 } },
   "constant-model-error-etkf": { covariance: S.scale(S.identity(SIZE), 0.01) },
   "sampled-model-error": { filter: etkf, covariance: S.scale(S.identity(SIZE), 0.01) },
 };
+
+/** The filters that must refuse this problem, and words from the refusal. */
+const REFUSES = { "aliased-kalman": "a batch must observe" };
 
 const model = S.stepModel({
   size: SIZE,
@@ -31,11 +36,12 @@ const experiment = S.assimilation({ model, observations, initial: { mean: 0, std
   exact = experiment.run(S.kalman());
 
 for (const { name, options } of named("filter")) {
-  Deno.test(`${name} follows the Kalman filter on a user's model with changing batches, and resumes to the same bits`, () => {
+  Deno.test(`${name}, on a user's model with changing batches, ${REFUSES[name] ? "refuses" : "follows the Kalman filter and resumes"}`, () => {
     const basics = { ...options.members && { members: 40 }, ...options.localization?.required && { localization } };
     const filter = S.buildPart(CATALOGUE, "filter", { name, ...basics, ...NEEDS[name] }),
       format = { kind: "trial", version: 1 },
       saved = [];
+    if (REFUSES[name]) return void assertThrows(() => experiment.run(filter), S.InputError, REFUSES[name]);
     const { seconds: _whole, ...whole } = experiment.run(filter, {
       onStep: (_step, snapshot) => saved.push(pack(format, snapshot())),
     });

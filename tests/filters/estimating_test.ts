@@ -179,7 +179,11 @@ Deno.test("what does not fit is refused by name", () => {
   assertThrows(() => noisyPair(2).run(learning(kalman(), { initialStd: 1, patterns: [[[1]]] })), InputError, "2 x 2");
   assertThrows(() => innovationNoise({ blockSize: 2, structure: "full" }), InputError, "only one of");
   assertThrows(() => innovationNoise({ patterns: [1] }), InputError);
-  assertThrows(() => estimating({ filter: kalman(), estimator: "innovation-noise" }), InputError, "no estimator");
+  assertThrows(
+    () => estimating({ filter: kalman(), estimator: "innovation-noise" }),
+    InputError,
+    "must be a part of kind estimator",
+  );
   const guess = () => ({ mean: new Float64Array(2), variance: Float64Array.of(1, 1) });
   const bare = { settings: { name: "climate" }, start() {}, forecast: guess, analyze: guess };
   assertThrows(() => noisyPair(2).run(learning(bare, { initialStd: 1 })), InputError, "around climate");

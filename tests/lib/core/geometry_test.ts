@@ -16,6 +16,11 @@ Deno.test("the taper is Gaspari and Cohn's polynomial", () => {
   );
 });
 
+Deno.test("the other tapers have their shapes, and end at the support", () => {
+  const at = (taper) => [0, 2, 10, 10.1].map((d) => S.taperWeight({ taper, support: 10 }, d));
+  assertClose(["gaussian", "triangular", "boxcar"].flatMap(at), [1, Math.exp(-0.5), 0, 0, 1, 0.8, 0, 0, 1, 1, 1, 0]);
+});
+
 Deno.test("great circles have their known lengths", () => {
   const { places, ...metric } = S.geometryOf({ x: [0, 123, 179, -179], y: [90, -90, 0, 0], sphere: true });
   assertAlmostEquals(S.distance(metric, places, 0, places, 1), Math.PI * 6371, 1e-6);
