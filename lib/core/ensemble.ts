@@ -61,3 +61,27 @@ export function sampleCovariance(members: Matrix): Matrix {
     return rowGram(anomalies, 1 / (members.columns - 1));
   });
 }
+
+/** The mean under `weights`, which sum to 1, and each member's departure from it times the root of its weight. */
+export function weightedAnomalies(members: Matrix, weights: Float64Array): { mean: Float64Array; anomalies: Matrix } {
+  const { mean } = moments(members, weights), { rows, columns, data } = members, anomalies = matrix(rows, columns);
+  const roots = weights.map(Math.sqrt), out = anomalies.data;
+  for (let i = 0; i < rows; i++) {
+    for (let j = 0, k = i * columns; j < columns; j++, k++) out[k] = (data[k] - mean[i]) * roots[j];
+  }
+  return { mean, anomalies };
+}
+
+/**
+ * The covariance of the distribution that puts `weights`, which sum to 1, on the members. Unlike the variances of
+ * {@linkcode moments}, it has no factor N / (N - 1).
+ *
+ * @example
+ * ```ts
+ * import { matrixOf, weightedCovariance } from "@sextant/sextant";
+ * weightedCovariance(matrixOf([[0, 4]]), Float64Array.of(0.75, 0.25)).data; // 3
+ * ```
+ */
+export function weightedCovariance(members: Matrix, weights: Float64Array): Matrix {
+  return rowGram(weightedAnomalies(members, weights).anomalies);
+}

@@ -1,6 +1,6 @@
 /** Means with standard errors, and other summaries of a sample. */
 import { InputError } from "../errors.ts";
-import { firstNonFinite, mean } from "../math/vector.ts";
+import { argsort, firstNonFinite, mean, sum } from "../math/vector.ts";
 
 /** A mean and its uncertainty. */
 export interface Average {
@@ -95,4 +95,77 @@ export function histogramOverlap(a: ArrayLike<number>, b: ArrayLike<number>, bin
     return shares;
   });
   return first.reduce((total, share, k) => total + Math.min(share, second[k]), 0);
+}
+
+/** A sample whose values may have weights. Those need not sum to 1. */
+export interface WeightedSample {
+  /** The values. */
+  readonly values: ArrayLike<number>;
+  /** Their weights, unless they are equal. */
+  readonly weights?: ArrayLike<number>;
+}
+
+/** The share of a sample's weight on each of its values. */
+function sharesOf({ values, weights }: WeightedSample): number[] {
+  const given = weights ? Array.from(weights) : Array.from(values, () => 1), total = sum(given);
+  const valid = given.length === values.length && total > 0 && total < Infinity && given.every((weight) => weight >= 0);
+  if (valid && firstNonFinite(values) < 0) return given.map((weight) => weight / total);
+  throw new InputError(
+    "Cannot compare distributions: a sample needs finite values, and for each a weight that is not negative, " +
+      "with a positive sum.",
+  );
+}
+
+/**
+ * The Kolmogorov-Smirnov distance: the largest gap between the distribution functions of two samples.
+ *
+ * @example
+ * ```ts
+ * import { kolmogorovSmirnovDistance } from "@sextant/sextant";
+ * kolmogorovSmirnovDistance({ values: [0, 1] }, { values: [0, 1], weights: [3, 1] }); // 0.25
+ * ```
+ */
+export function kolmogorovSmirnovDistance(a: WeightedSample, b: WeightedSample): number {
+  const jumps = sharesOf(a).concat(sharesOf(b).map((share) => -share));
+  const values = Array.from(a.values).concat(Array.from(b.values)), order = argsort(values);
+  let gap = 0, largest = 0;
+  order.forEach((index, k) => {
+    gap += jumps[index];
+    if (values[index] !== values[order[k + 1]]) largest = Math.max(largest, Math.abs(gap));
+  });
+  return largest;
+}
+
+/** The probability that Student's |t| is below √degrees tan(angle), by the finite series for whole degrees. */
+function studentCentralShare(angle: number, degrees: number): number {
+  const odd = degrees % 2, cosine = Math.cos(angle);
+  let total = 0, term = odd ? cosine : 1;
+  for (let power = odd; power <= degrees - 2; power += 2) {
+    total += term;
+    term *= cosine * cosine * (power + 1) / (power + 2);
+  }
+  return odd ? 2 / Math.PI * (angle + Math.sin(angle) * total) : Math.sin(angle) * total;
+}
+
+/**
+ * Half the width of Student's t confidence interval for the mean of independent values; NaN for fewer than two.
+ *
+ * @example
+ * ```ts
+ * import { studentHalfWidth } from "@sextant/sextant";
+ * studentHalfWidth([1, 3]); // 12.7
+ * ```
+ */
+export function studentHalfWidth(values: ArrayLike<number>, level = 0.95): number {
+  if (!(level > 0 && level < 1)) {
+    throw new InputError(`Cannot find a confidence interval: "level" must lie between 0 and 1, received ${level}.`);
+  }
+  const degrees = values.length - 1;
+  let low = 0, high = Math.PI / 2;
+  for (let halving = 0; halving < 55; halving++) {
+    const middle = (low + high) / 2;
+    if (studentCentralShare(middle, degrees) < level) low = middle;
+    else high = middle;
+  }
+  return Math.sqrt(degrees) * Math.tan(low) * average(values).standardError;
 }
