@@ -47,11 +47,16 @@ const CLAIMS: Record<string, Claim> = {
       "at low frequency.",
     "ratios of 0.983, 1.01, and indistinguishable",
   ),
-  "10": {
+  "10a": {
     statement: "The flow error of a PF of 100 particles is at least 1.5 times that of a hybrid of 50 x 100, at high " +
       "and at low frequency.",
     basis: "published",
     published: "3.47, 1.9",
+  },
+  "10b": {
+    statement: "That PF's drifter errors are at most twice the published ones, at high and at low frequency.",
+    basis: "published",
+    published: "0.734, 1.33",
   },
   "11": full(
     "At low frequency the hybrid's median drifter error with 100 particles a flow is within 25% of that with 2000.",

@@ -114,7 +114,7 @@ function errorCharts(runs: History[]): Figure[] {
   return (["flow", "drifter"] as const).map((measure) => {
     const series: Series[] = runs.map(({ errors }, k) => ({ name: NAMES[k], y: errors[measure] }));
     const marks = runs[2].kalmanSteps.map((taken) => taken ? 0 : NaN);
-    series.push({ name: "Hybrid's Kalman steps", y: marks, style: "points", color: PALETTE[2] });
+    series.push({ name: "Hybrid's Kalman steps", y: marks, style: "points", color: "black" });
     return lineChart({ x: "Assimilation step", y: `Error of the ${measure}`, width: 640, height: 170, series });
   });
 }
@@ -130,8 +130,11 @@ function meanCharts(runs: History[]): Figure[] {
       series: [...series, { ...TRUTH, x: time, y: columnOf(truth, i) }],
     });
   });
-  const paths = runs.map(({ mean }, k) => ({ name: NAMES[k], ...pathOf(mean) }));
-  return [...amplitudes, lineChart({ x: "x", y: "y", ...size, series: [...paths, { ...TRUTH, ...pathOf(truth) }] })];
+  const paths = runs.map(({ mean }, k) => {
+    const series = [{ name: NAMES[k], ...pathOf(mean), color: PALETTE[k] }, { ...TRUTH, ...pathOf(truth) }];
+    return lineChart({ x: "x", y: "y", ...size, series });
+  });
+  return amplitudes.flatMap((chart, k) => [chart, paths[k]]);
 }
 
 export const failure: Part = {

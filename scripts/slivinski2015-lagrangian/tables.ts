@@ -82,20 +82,29 @@ export const covariances: Part = {
 };
 
 export const smallEnsembles: Part = {
-  gives: ["table2", "10"],
+  gives: ["table2", "10a", "10b"],
   async run(study) {
     const { repetitions } = study.sizes;
-    const [particles, hybrids] = await compare(study, "table2", "Errors with small ensembles.", [
+    const [particles, hybrids, systematic] = await compare(study, "table2", "Errors with small ensembles.", [
       ["PF", pf(100), repetitions, ["0.734 ± 0.081", "1.536 ± 0.348", "1.330 ± 0.168", "1.493 ± 0.395"]],
       ["Hybrid", hybrid(100), repetitions, ["0.476 ± 0.010", "0.443 ± 0.061", "0.846 ± 0.038", "0.787 ± 0.092"]],
+      ["PF, systematic", referencePf(100), repetitions, []],
     ]);
     const ratiosOf = (centre: (values: number[]) => number) =>
       FREQUENCIES.map((_, f) => centre(errors(particles[f], "flow")) / centre(errors(hybrids[f], "flow")));
     const ratios = ratiosOf(mean);
-    study.claim("10", {
+    study.claim("10a", {
       measured: listed(ratios),
       holds: ratios.every((ratio) => ratio >= 1.5),
       note: `A few lost runs can set a mean. The ratios of the medians are ${listed(ratiosOf(median))}.`,
+    });
+    const [ours, unbiased] = [particles, systematic].map((both) => both.map((runs) => mean(errors(runs, "drifter"))));
+    const lost = errors(particles.flat(), "drifter").filter((error) => error > 3).length;
+    study.claim("10b", {
+      measured: listed(ours),
+      holds: ours[0] <= 2 * 0.734 && ours[1] <= 2 * 1.33,
+      note: `${lost} of ${2 * repetitions} runs have an error above 3. The drifter has no noise, and nothing brings ` +
+        `back a PF that has lost it. Systematic resampling gives ${listed(unbiased)}.`,
     });
   },
 };

@@ -88,10 +88,12 @@ export const manyTruths: Part = {
     });
     const excess = MEASURES.map((measure) => typical("EnKF (lg.)", "low", measure) / typical("PF", "low", measure));
     study.claim("6b", { measured: listed(excess), holds: excess.every((ratio) => ratio > 1) });
+    const lead = typical("EnKF (lg.)", "low") / typical("Hybrid", "low"), marginal = Math.abs(lead - 1) < 0.05;
     study.claim("6c", {
-      measured: typical("EnKF (lg.)", "low") / typical("Hybrid", "low"),
-      holds: typical("EnKF (lg.)", "low") > typical("Hybrid", "low"),
-      note: `The hybrid is the better on ${wins("Hybrid", "EnKF (lg.)", "low")} of ${truths} truths.`,
+      measured: lead,
+      holds: lead > 1,
+      note: (marginal ? "Marginal. " : "") +
+        `The hybrid is the better on ${wins("Hybrid", "EnKF (lg.)", "low")} of ${truths} truths.`,
     });
 
     const four = ["PF", "Hybrid", "EnKF", "EnKF (lg.)"] as const;
