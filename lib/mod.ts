@@ -144,3 +144,4 @@ export { bandCovariance } from "./core/covariance.ts";
 export { type ErrorMixture, gaussianMixtureErrors } from "./core/mixture_errors.ts";
 export { circulantCovariance } from "./core/circulant.ts";
 export * from "./math/scattered_smoother.ts";
+export type { TracerModel, TracerSplit } from "./core/tracers.ts";

@@ -14,5 +14,7 @@ export * from "./linear.ts";
 export * from "./lorenz63.ts";
 export * from "./lorenz96.ts";
 export * from "./lorenz96_superposed.ts";
+export * from "./shallow_water_drifters.ts";
 export * from "./stochastic_advection.ts";
 export * from "./two_scale_lorenz96.ts";
+export * from "./with_drifters.ts";

@@ -19,7 +19,7 @@ const NEEDS = {
 };
 
 /** The filters that must refuse this problem, and words from the refusal. */
-const REFUSES = { "aliased-kalman": "a batch must observe" };
+const REFUSES = { "drifter-hybrid": "split into a flow and its tracers", "aliased-kalman": "a batch must observe" };
 
 const model = S.stepModel({
   size: SIZE,
