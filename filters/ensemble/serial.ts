@@ -48,6 +48,12 @@ export function adjustmentUpdate(problem: ScalarProblem, increments: Float64Arra
   for (let j = 0; j < predicted.length; j++) increments[j] = gain * (value - mean) - shrink * (predicted[j] - mean);
 }
 
+/**
+ * Sees each regression before it is made. A row of `members`, or of `predicted` after the observation's own, moves by
+ * its taper times its inner product with `slope`, times the increments. Do not change or keep the arrays.
+ */
+export type SerialWatcher = (problem: ScalarProblem, slope: Float64Array, members: Matrix, predicted: Matrix) => void;
+
 /** Takes in a batch one observation at a time, in place. Correlated errors are whitened first, which rules out a taper. */
 export function updateSerially(
   members: Matrix,
@@ -55,6 +61,7 @@ export function updateSerially(
   context: AnalysisContext,
   update: ScalarUpdate,
   localization?: Localization,
+  watch?: SerialWatcher,
 ): void {
   const { batch } = context, errors = batch.error.covariance, count = batch.values.length, n = members.columns;
   if (localization && !errors.diagonal) {
@@ -84,11 +91,9 @@ export function updateSerially(
       if (squares <= n * (n * Number.EPSILON * mean) ** 2) continue;
       const drift = meanOf(slope), errorVariance = errors.diagonal ? errors.variances[index] : 1;
       for (let j = 0; j < n; j++) slope[j] = (slope[j] - drift) / squares;
-      update(
-        { index, value: values[index], errorVariance, predicted, mean, variance: squares / (n - 1) },
-        increments,
-        context,
-      );
+      const problem = { index, value: values[index], errorVariance, predicted, mean, variance: squares / (n - 1) };
+      update(problem, increments, context);
+      watch?.(problem, slope, x, y);
       toState(index, 0);
       toLater(index, index + 1);
     }

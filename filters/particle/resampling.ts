@@ -1,5 +1,6 @@
 /** The four classical resampling schemes, as compared by Douc et al. (2005). Each returns parents in rising order. */
 import { InputError, NumericalError, shown } from "../../lib/errors.ts";
+import { checkedIndices } from "../../lib/math/matrix.ts";
 import type { Random } from "../../lib/math/random.ts";
 import { logEach, sum } from "../../lib/math/vector.ts";
 
@@ -75,6 +76,27 @@ export function residualResampling(weights: Float64Array, random: Random, count:
   }
   for (let j = 0, k = 0; j < copies.length; k += copies[j++]) parents.fill(j, k, k + copies[j]);
   return parents;
+}
+
+/**
+ * The same parents, in the order that moves the fewest particles: each survivor stays in its own slot, and further
+ * copies fill the vacant slots in turn. There must be as many parents as particles.
+ *
+ * @example
+ * ```ts
+ * import { survivorsInPlace } from "@sextant/sextant";
+ * survivorsInPlace([1, 1, 1, 2]); // 1, 1, 2, 1
+ * ```
+ */
+export function survivorsInPlace(parents: ArrayLike<number>): Int32Array {
+  const count = parents.length, given = checkedIndices(parents, count, "keep survivors in their slots");
+  const slots = new Int32Array(count).fill(-1), copies: number[] = [];
+  for (let k = 0; k < count; k++) {
+    if (slots[given[k]] < 0) slots[given[k]] = given[k];
+    else copies.push(given[k]);
+  }
+  for (let j = 0, next = 0; j < count; j++) if (slots[j] < 0) slots[j] = copies[next++];
+  return slots;
 }
 
 /** The name of a scheme. */

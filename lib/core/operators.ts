@@ -15,6 +15,7 @@ import {
   scaleRows,
   selectRows,
   setColumn,
+  shiftRows,
 } from "../math/matrix.ts";
 import { multiply } from "../math/product.ts";
 import { pick } from "../math/vector.ts";
@@ -142,6 +143,27 @@ export function mappedOperator(
     jacobian: (state) =>
       scaleRows(inner.jacobian(state), inner.apply(asColumn(state)).data.map((value) => slope(value))),
     select: (rows) => mappedOperator(inner.select(rows), f, derivative),
+  };
+}
+
+/**
+ * Observes another operator's observations plus an offset each, such as their departures from a climatology.
+ *
+ * @example
+ * ```ts
+ * import { matrixOf, offsetOperator, selection } from "@sextant/sextant";
+ * offsetOperator(selection([0, 1]), [-10, -15]).apply(matrixOf([[11], [20]])).data; // 1, 5
+ * ```
+ */
+export function offsetOperator(inner: Operator, offsets: ArrayLike<number>): Operator {
+  requireLength(offsets, inner.size, "offset observations");
+  const shifts = Float64Array.from(offsets);
+  return {
+    size: inner.size,
+    linear: false,
+    apply: (states, out) => shiftRows(inner.apply(states, out), shifts),
+    jacobian: (state) => inner.jacobian(state),
+    select: (rows) => offsetOperator(inner.select(rows), pick(shifts, rows)),
   };
 }
 
