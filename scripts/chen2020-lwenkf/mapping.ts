@@ -1,0 +1,65 @@
+/** The section on the density mapping, on a ring of 100 variables. */
+import { mean, sum } from "@sextant/sextant";
+import { barChart, hovmoller, panels, rankHistogram } from "@sextant/sextant/plot";
+import { brief, listed } from "@sextant/sextant/report";
+import { allOf, below, cells, divergences, errorOf, type Part } from "./common.ts";
+import { RANKED_VARIABLES } from "./ring.ts";
+import { tunedOnRing } from "./tuned.ts";
+
+const NAMES = ["LEnKF", "LPF", "LPF, KDDM", "LWEnKF", "LWEnKF, KDDM"];
+
+export const densityMapping: Part = {
+  gives: ["fig3", "fig4", "fig5", "fig6", "mapping", "6a", "6b", "6c", "6d"],
+  full: true,
+  async run(study) {
+    const weighted = (["LPF", "LWEnKF"] as const).flatMap((
+      method,
+    ) => [{ method, variant: { densityMapping: false } }, { method }]);
+    const choices = [{ method: "LEnKF" as const }, ...weighted].map((one) =>
+      tunedOnRing("large", { ...one, members: 80 })
+    );
+    const found = await cells(study, "large", choices), errors = found.map((cell) => errorOf(cell).mean);
+    const dispersion = found.map((cell, k) => errors[k] / mean(cell.map(({ spread }) => spread)));
+    const bars = (y: string, values: number[]) =>
+      barChart({ x: "Filter", y, categories: NAMES, series: [{ name: y, values }] });
+    study.figure(
+      "fig3",
+      "100 variables, 80 members and h(x) = |x|, with fitted settings.",
+      bars("Analysis RMSE", errors),
+    );
+    study.figure("fig4", "The same runs. A ratio above 1 means too little spread.", bars("RMSE / spread", dispersion));
+    study.table("mapping", "The effect of the density mapping (KDDM), with fitted settings.", {
+      columns: ["Filter", "Analysis RMSE", "Standard error", "RMSE / spread", "Runs diverged"],
+      rows: found.map((
+        cell,
+        k,
+      ) => [NAMES[k], ...[errors[k], errorOf(cell).standardError, dispersion[k]].map(brief), divergences(cell)]),
+    });
+
+    const histograms = found.flatMap((cell, k) =>
+      RANKED_VARIABLES.map((variable, v) => {
+        const counts = cell[0].ranks![v].map((_, bin) => sum(cell.map(({ ranks }) => ranks![v][bin])));
+        return rankHistogram(counts, { title: `${NAMES[k]}: x${variable}`, width: 170, height: 120 });
+      })
+    );
+    study.figure("fig5", "Rank histograms of the analyses, three ranks to a bin.", panels(histograms, { columns: 5 }));
+    const color = { label: "Error", domain: [-8, 8] as const };
+    const maps = found.map(([first], k) =>
+      hovmoller(first.errors!, { title: NAMES[k], color, diverging: true, width: 240 })
+    );
+    study.figure(
+      "fig6",
+      "Analysis errors over the last 1000 steps of the first repetition.",
+      panels(maps, { columns: 3 }),
+    );
+
+    const effects = [errors[2] / errors[1], errors[4] / errors[3]];
+    study.claim("6a", allOf(effects, below(1.03)));
+    study.claim("6b", allOf(effects, below(1)));
+    study.claim("6c", allOf([dispersion[0]], (ratio) => ratio > 1));
+    study.claim("6d", {
+      measured: listed([dispersion[1], dispersion[3]]),
+      holds: dispersion[1] < 1 && dispersion[3] > 1,
+    });
+  },
+};

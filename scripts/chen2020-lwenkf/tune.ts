@@ -1,0 +1,99 @@
+/**
+ * Finds the parameters of every filter again, and rewrites tuned.json, in about 15 minutes:
+ * `deno run -A scripts/chen2020-lwenkf/tune.ts [PREFIX]`. A prefix such as "abs LPF" picks the set-ups to search.
+ */
+import { type Average, bayesianMinimum, type ParameterRange, setThreadCount } from "@sextant/sextant";
+import { type ChannelCase, channelTrial } from "./channel.ts";
+import type { Choice, Method, Tuning } from "./filters.ts";
+import { type RingCase, ringTrial } from "./ring.ts";
+import {
+  channelChoice,
+  COMPARED,
+  keyOf,
+  LARGEST_TUNED,
+  ON_CHANNEL,
+  OPERATORS,
+  RESAMPLED,
+  SIZES,
+  TUNED,
+} from "./tuned.ts";
+
+interface Search {
+  key: string;
+  ranges: Record<string, ParameterRange>;
+  effort: { initial: number; guided: number };
+  score(tuning: Tuning): Average;
+}
+
+/** The scored runs derive their seeds from a hash, so they never meet this one. */
+const SEED = 2020;
+const between = (min: number, max: number): ParameterRange => ({ min, max, log: true });
+
+function rangesOf(method: Method, c: ParameterRange): Search["ranges"] {
+  const excess = between(0.004, 0.6), hybrid = { c, floor: between(0.005, 0.2), lambda: between(1, 16) };
+  if (method === "LWEnKF-uninflated") return hybrid;
+  if (method.startsWith("LWEnKF")) return { ...hybrid, excess: between(0.01, 1.2) };
+  if (method.startsWith("LPF")) return { c, excess, floor: between(0.0005, 0.2) };
+  return method === "LEnKF-adaptive" ? { c } : { c, excess };
+}
+
+function ringSearch(problem: RingCase, choice: Omit<Choice, "tuning">): Search {
+  const ranges = rangesOf(choice.method, between(1.5, 10)), large = choice.members > 80;
+  if (problem === "mild" && ranges.floor) ranges.noise = between(0.005, 0.2);
+  return {
+    key: keyOf(problem, choice),
+    ranges,
+    effort: large ? { initial: 10, guided: 15 } : { initial: 12, guided: 20 },
+    score(tuning): Average {
+      const { rmse, standardError } = ringTrial({
+        ...choice,
+        tuning,
+        case: problem,
+        cycles: large ? 350 : 450,
+        seed: SEED,
+      });
+      return { mean: rmse, standardError };
+    },
+  };
+}
+
+/** The score is the error of u, on a grid half as fine. */
+function channelSearch(problem: ChannelCase, method: Method): Search {
+  const choice = channelChoice(method), run = { case: problem, columns: 32, days: 65, droppedDays: 15, seed: SEED };
+  return {
+    key: keyOf(`channel ${problem}`, choice),
+    ranges: rangesOf(method, between(0.5, 3)),
+    effort: method === "LEnKF-adaptive" ? { initial: 4, guided: 3 } : { initial: 7, guided: 9 },
+    score(tuning): Average {
+      const { rmse, standardError } = channelTrial({ ...choice, tuning, ...run });
+      return { mean: rmse[2], standardError: standardError[2] };
+    },
+  };
+}
+
+function searches(): Search[] {
+  const sizes = SIZES.filter((members) => members <= LARGEST_TUNED), variant = { densityMapping: false };
+  const onRing = (problem: RingCase, methods: Method[]) =>
+    methods.flatMap((method) => sizes.map((members) => ringSearch(problem, { method, members })));
+  return [
+    ...OPERATORS.flatMap((problem) => onRing(problem, [...COMPARED, ...RESAMPLED])),
+    ...onRing("mild", COMPARED),
+    ...OPERATORS.map((problem) => ringSearch(problem, { method: "LWEnKF-uninflated", members: 40 })),
+    ...(["LPF", "LWEnKF"] as const).map((method) => ringSearch("abs", { method, members: 80, variant })),
+    ...OPERATORS.flatMap((problem) => ON_CHANNEL.map((method) => channelSearch(problem, method))),
+  ];
+}
+
+if (import.meta.main) {
+  setThreadCount(1);
+  const found = { ...TUNED };
+  for (const { key, ranges, effort, score } of searches().filter(({ key }) => key.startsWith(Deno.args[0] ?? ""))) {
+    const { best } = await bayesianMinimum(ranges, (batch) => batch.map(score), { ...effort, batch: 3, seed: SEED });
+    found[key] = Object.fromEntries(
+      Object.entries(best.parameters).map(([name, value]) => [name, +value.toPrecision(3)]),
+    );
+    console.log(key, JSON.stringify(found[key]), best.mean.toFixed(3));
+    const lines = Object.entries(found).map(([name, values]) => `  "${name}": ${JSON.stringify(values)}`);
+    Deno.writeTextFileSync(new URL("tuned.json", import.meta.url), `{\n${lines.join(",\n")}\n}\n`);
+  }
+}

@@ -1,0 +1,174 @@
+/** The section on the two-layer channel. */
+import { matrix, mean } from "@sextant/sextant";
+import { fieldChart, type Figure, lineChart, panels } from "@sextant/sextant/plot";
+import { listed, type Table } from "@sextant/sextant/report";
+import { type ChannelJob, type ChannelOutcome, FIELDS } from "./channel.ts";
+import { allOf, below, type Part, ratios, type Run, within } from "./common.ts";
+import { channelTrial } from "./jobs.ts";
+import { ON_CHANNEL, OPERATORS, tunedOnChannel } from "./tuned.ts";
+
+const NAMES = ["LEnKF", "LPF", "LWEnKF", "LEnKF, fixed inflation"], LABELS = ["x", "|x|", "ln|x - mean|"];
+const COLUMNS = 64, ROWS = 32, SHOWN_DAY = 250, CHECKED_DAYS = 5;
+
+/** Table 1 by field and filter: RMSE and spread for each operator in turn. */
+const PUBLISHED = [
+  [[0.4069, 0.3041, 0.5772, 0.5375, 2.0611, 0.4973], [0.9015, 0.7629, 1.0565, 0.8046, 1.7954, 1.5133], [
+    0.3989,
+    0.2942,
+    0.4686,
+    0.3443,
+    1.6295,
+    0.8137,
+  ]],
+  [[2.9881, 1.5766, 3.2899, 2.2606, 6.3760, 2.3413], [3.7592, 2.3937, 4.0428, 2.4628, 5.0439, 3.4901], [
+    2.9990,
+    1.5664,
+    3.2108,
+    1.7760,
+    5.3939,
+    2.9349,
+  ]],
+  [[0.3979, 0.3043, 0.5096, 0.4680, 1.5996, 0.4719], [0.7366, 0.5924, 0.8388, 0.6178, 1.3094, 1.0600], [
+    0.3999,
+    0.2985,
+    0.4620,
+    0.3413,
+    1.2555,
+    0.6539,
+  ]],
+  [[0.3563, 0.2619, 0.4658, 0.4138, 1.3751, 0.4089], [0.6394, 0.5161, 0.7441, 0.5491, 1.0932, 0.8771], [
+    0.3530,
+    0.2572,
+    0.4127,
+    0.2992,
+    1.0752,
+    0.5651,
+  ]],
+];
+
+/** The means of one filter's repetitions, and the first of them. */
+interface Scores {
+  rmse: number[];
+  spread: number[];
+  diverged: number;
+  first: ChannelOutcome;
+}
+
+async function scoresOf(study: Run, job: Omit<ChannelJob, "seed">): Promise<Scores> {
+  const seeds = Array.from({ length: study.sizes.channelRepetitions }, (_, r) => study.seed("channel", r));
+  const runs = await study.jobs(channelTrial, seeds.map((seed) => ({ ...job, seed })));
+  const [rmse, spread] = (["rmse", "spread"] as const).map((key) =>
+    FIELDS.map((_, f) => mean(runs.map((run) => run[key][f])))
+  );
+  return { rmse, spread, diverged: runs.filter((run) => Number.isNaN(run.rmse[0])).length, first: runs[0] };
+}
+
+function tableOf(found: Scores[][]): Table {
+  const pair = (values: number[] = []) => values.map((value) => value.toFixed(2)).join(", ");
+  return {
+    columns: ["Field", "Filter", ...LABELS.flatMap((label) => [`${label}, published`, label])],
+    rows: FIELDS.flatMap((field, f) =>
+      NAMES.map((name, m) => [
+        field,
+        name,
+        ...found.flatMap((
+          row,
+          h,
+        ) => [pair(PUBLISHED[f][m]?.slice(2 * h, 2 * h + 2)), pair([row[m].rmse[f], row[m].spread[f]])]),
+      ])
+    ),
+  };
+}
+
+/** q and ψ of the upper layer, side by side. */
+function maps(title: string, [psi, q]: number[][], reaches?: number[]): Figure[] {
+  const xs = Array.from({ length: COLUMNS }, (_, i) => 12 * i / COLUMNS);
+  const ys = Array.from({ length: ROWS }, (_, j) => 6.3 * (j + 1) / (ROWS + 1));
+  return [q, psi].map((values, k) => {
+    const domain: [number, number] = reaches ? [-reaches[k], reaches[k]] : k ? [-30, 5] : [0, 42];
+    const axes = { x: "x (1000 km)", y: "y (1000 km)", color: { label: k ? "ψ" : "q", domain }, xs, ys };
+    return fieldChart({
+      title,
+      values: matrix(ROWS, COLUMNS, Float64Array.from(values)),
+      ...axes,
+      diverging: !!reaches,
+      height: 190,
+    });
+  });
+}
+
+function drawAbsolute(study: Run, found: Scores[], day: number): void {
+  const runs = found.slice(0, 3).map(({ first }, m) => ({ ...first, name: NAMES[m] }));
+  const series = FIELDS.map((field, f) =>
+    lineChart({
+      x: "Day",
+      y: `RMSE of ${field}`,
+      width: 440,
+      series: runs.map(({ name, series }) => ({ name, x: series[f].map((_, k) => (k + 1) / 2), y: series[f] })),
+    })
+  );
+  study.figure("fig7", "The channel with h(x) = |x|, with fitted settings.", panels(series));
+  const shown = runs.flatMap(({ name, shown }) => shown ? [{ name, ...shown }] : []);
+  const states = shown.flatMap(({ name, analysis }) => maps(name, analysis));
+  study.figure(
+    "fig8",
+    `The upper layer on day ${day}.`,
+    panels([...shown.length ? maps("Truth", shown[0].truth) : [], ...states]),
+  );
+  const errors = shown.flatMap(({ name, analysis, truth }) =>
+    maps(name, analysis.map((field, f) => field.map((value, i) => value - truth[f][i])), [15, 4])
+  );
+  study.figure("fig9", `Analysis minus truth in the upper layer on day ${day}.`, panels(errors));
+}
+
+/** The least mean effective size of the proposal weights, in short runs that do work them out. */
+async function proposalSize(study: Run): Promise<number> {
+  const run = {
+    columns: COLUMNS,
+    days: CHECKED_DAYS,
+    droppedDays: 0,
+    seed: study.seed("channel", 0),
+    variant: undefined,
+  };
+  const jobs = OPERATORS.map((problem) => ({ ...tunedOnChannel(problem, "LWEnKF"), ...run, case: problem }));
+  return Math.min(...(await study.jobs(channelTrial, jobs)).map(({ diagnostics }) => diagnostics.proposalSize));
+}
+
+export const twoLayers: Part = {
+  gives: ["table1", "fig7", "fig8", "fig9", "8a", "8b", "9a", "9b", "9c", "10a", "10b", "13"],
+  full: true,
+  async run(study) {
+    const { days } = study.sizes, shownDay = Math.min(SHOWN_DAY, days), found: Scores[][] = [];
+    const run = { columns: COLUMNS, days, droppedDays: Math.min(50, Math.floor(days / 4)), shownDay };
+    for (const problem of OPERATORS) {
+      const row: Scores[] = [];
+      for (const method of ON_CHANNEL) {
+        row.push(await scoresOf(study, { ...tunedOnChannel(problem, method), ...run, case: problem }));
+      }
+      found.push(row);
+    }
+    const diverged = found.flat().reduce((count, scores) => count + scores.diverged, 0);
+    study.table(
+      "table1",
+      `RMSE and spread on the channel, with fitted settings. ${diverged} runs diverged.`,
+      tableOf(found),
+    );
+    drawAbsolute(study, found[1], shownDay);
+
+    const [linear, abs, log] = found.map((row) => row.map(({ rmse }) => rmse));
+    const published = (m: number) => PUBLISHED.map((field) => field[m][0]);
+    const overWorse = (row: number[][], m: number) =>
+      row[m].map((rmse, f) => rmse / Math.max(...[0, 1, 2].filter((k) => k !== m).map((k) => row[k][f])));
+    const againstFixed = (row: number[][]) =>
+      `Against the LEnKF with a fitted, fixed inflation: ${listed(ratios(row[2], row[3]))}.`;
+    study.claim("8a", allOf([0, 2].flatMap((m) => ratios(linear[m], published(m))), within(0.4)));
+    study.claim("8b", allOf(ratios(linear[2], linear[0]), within(0.15), againstFixed(linear)));
+    study.claim("9a", allOf([...overWorse(linear, 1), ...overWorse(abs, 1)], (ratio) => ratio > 1));
+    study.claim("9b", allOf(ratios(abs[2], abs[0]), below(1.05), againstFixed(abs)));
+    study.claim("9c", allOf(ratios(abs[2], abs[0]), below(1)));
+    study.claim("10a", allOf(overWorse(log, 0), (ratio) => ratio > 1));
+    study.claim("10b", allOf([log[0][0] / found[2][0].spread[0]], (ratio) => ratio > 2));
+    const size = await proposalSize(study);
+    study.claim("13", { measured: size, holds: size > 19.99 });
+  },
+};
