@@ -18,7 +18,7 @@ export const paper: Paper<SizeName> = {
     "optimisation on another seed, and keeps them in tuned.json. On Lorenz-96 each filter, N and h has 32 trials of 450 " +
     "cycles; N = 160 has 25 of 350 and lends its values to N = 320, and the ring of 100 takes those of the ring of 40. On " +
     "the channel each has 16 trials of 65 days on a grid half as fine, or 7 where only c is free. Such short trials " +
-    "leave the settings rough, the more so for the LWEnKF, which has the most.",
+    "leave the settings rough, the more so for the LWEnKF, which has the most. Many lie at an end of their range, above all c.",
     "The LWEnKF and the LPF get a fitted inflation of the forecast, which the paper mentions only for the other two " +
     "filters, and the search allows factors above its 1.2. The table of readings shows the LWEnKF without it.",
     "Three printed steps are repaired: the weighted moments come from the particles before any merge, the proposal " +

@@ -60,6 +60,9 @@ export const densityMapping: Part = {
     study.claim("6d", {
       measured: listed([dispersion[1], dispersion[3]]),
       holds: dispersion[1] < 1 && dispersion[3] > 1,
+      note:
+        "The LPF's spread depends on its floor, and the fitted α is 0.9992. On another seed, α = 0.98 and c = 4 with no " +
+        "inflation gave it too much spread (0.86), at an RMSE of 1.73.",
     });
   },
 };

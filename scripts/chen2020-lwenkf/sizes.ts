@@ -86,7 +86,15 @@ export const mildSizes: Part = {
     study.claim("2b", allOf(over(found, "LWEnKF", "LEnKPF", 10, 10), below(1)));
     study.claim("2c", allOf(over(found, "LWEnKF", "LEnKF", 320), within(0.15)));
     study.claim("2d", allOf(over(found, "LWEnKF", "LEnKPF", 20, 20), below(1)));
-    study.claim("2e", allOf(overBest(found, "LEnKPF", 320), below(1)));
+    study.claim(
+      "2e",
+      allOf(
+        overBest(found, "LEnKPF", 320),
+        below(1),
+        "N = 320 borrows the inflation of N = 160. On another seed, over 800 cycles, covariance factors of 1.085, 1.03 " +
+          "and 1.004 gave the LEnKPF 0.202, 0.190 and a lost track, against the LEnKF's 0.172.",
+      ),
+    );
   },
 };
 
@@ -126,7 +134,16 @@ export const mergingOrResampling: Part = {
     );
     const pairs = [["LWEnKF", "LWEnKF-SU"], ["LPF", "LPF-SU"]] as const;
     const [hybrid, particles] = pairs.map(([a, b]) => found.map((one) => mean(errors(one[a])) / mean(errors(one[b]))));
-    study.claim("7a", allOf([...hybrid, ...particles], below(1)));
+    study.claim(
+      "7a",
+      allOf(
+        [...hybrid, ...particles],
+        below(1),
+        "Each form has its own fitted settings, whose roughness is as large as these differences. Resampling is done " +
+          "once, after the last observation, where the paper may repeat it for each. With equal settings (LPF, N = 20, " +
+          "h = x, c = 3, α = 0.99, no inflation), merging gave 1.31 against 1.42 with the density mapping, and 1.48 against 1.36 without.",
+      ),
+    );
     study.claim("7b", allOf(ratios(particles, hybrid), below(1)));
     const each = found.flatMap((one) => pairs.flatMap(([a, b]) => over(one, a, b))),
       wins = each.filter(below(1)).length;

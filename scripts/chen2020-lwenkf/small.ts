@@ -50,8 +50,21 @@ export const fewParticles: Part = {
     });
     const forecast = mean(ten.map(({ forecastRmse }) => forecastRmse));
     study.claim("1a", judged(each(ten), (rmse) => rmse < Math.min(2, forecast)));
-    study.claim("1b", judged(global.map(({ diagnostics }) => diagnostics.effectiveSize), (size) => size < 2));
-    study.claim("3a", judged(ratios(each(hybrid), each(kalman)), within(0.2)));
+    study.claim("1b", {
+      ...judged(global.map(({ diagnostics }) => diagnostics.effectiveSize), (size) => size < 2),
+      note: `It collapses onto one particle in ${
+        Math.round(100 * mean(global.map(({ collapses }) => collapses)))
+      }% of the ` +
+        `cycles, and its RMSE is ${
+          brief(errorOf(global).mean)
+        }. Just after a collapse the particles differ only by one ` +
+        "draw of noise, so their weights are nearly even again, which raises the mean.",
+    });
+    study.claim("3a", {
+      ...judged(ratios(each(hybrid), each(kalman)), within(0.2)),
+      note: "Marginal: quick runs on three seeds gave 1.22, 1.24 and 1.19. The settings fitted for N = 20 are poor, " +
+        "as the LWEnKF does nearly as well with 10 particles.",
+    });
     study.claim("3b", judged(ratios(each(particles), each(kalman)), (ratio) => ratio >= 1.25));
   },
 };
@@ -59,11 +72,11 @@ export const fewParticles: Part = {
 const READINGS: [name: string, method: Method, variant?: Variant][] = [
   ["LEnKF", "LEnKF"],
   ["LWEnKF", "LWEnKF"],
-  ["No inflation, tuned anew", "LWEnKF-uninflated"],
-  ["No proposal weights", "LWEnKF", { proposalWeights: "none" }],
-  ["Largest proposal weight 1", "LWEnKF", { proposalWeights: "largest" }],
-  ["Mean proposal weight 1", "LWEnKF", { proposalWeights: "mean" }],
-  ["Merging as printed", "LWEnKF", { update: "printed-merge" }],
+  ["No inflation", "LWEnKF-uninflated"],
+  ["Weights skipped", "LWEnKF", { proposalWeights: "none" }],
+  ["Largest weight 1", "LWEnKF", { proposalWeights: "largest" }],
+  ["Mean weight 1", "LWEnKF", { proposalWeights: "mean" }],
+  ["Printed merge", "LWEnKF", { update: "printed-merge" }],
 ];
 
 export const readings: Part = {
@@ -74,7 +87,8 @@ export const readings: Part = {
       const choices = READINGS.map(([, method, variant]) => tunedOnRing(problem, { method, members: 40, variant }));
       found.push(await cells(study, problem, choices, repetitions));
     }
-    const caption = "Readings of the LWEnKF with 40 members. The last four keep the settings fitted for the second.";
+    const caption =
+      "Readings of the LWEnKF with 40 members. Weights are the proposal weights. The last four keep the settings fitted for the second.";
     const errors = READINGS.map((_, k) => found.map((row) => errorOf(row[k]).mean)), [kalman, , uninflated] = errors;
     study.table("readings", `${caption} Sizes are those of the proposal weights, averaged over the operators.`, {
       columns: ["Reading", ...Object.values(TITLES), "Effective size, no floor", "Effective size", "Runs diverged"],

@@ -46,6 +46,12 @@ const PUBLISHED = [
   ]],
 ];
 
+const POOR_FIT =
+  "The settings fitted on the coarse grid leave the LWEnKF too little spread on the fine one, as they do the " +
+  "LEnKF with fixed inflation. On another seed, over 60 days with h = x, the RMSE of ψ was 1.01 with those settings, " +
+  "0.47 with adaptive inflation and α = 0.8, and 0.38 for the LEnKF. So much of the miss is ours, and the paper's " +
+  "claim is not settled.";
+
 /** The means of one filter's repetitions, and the first of them. */
 interface Scores {
   rmse: number[];
@@ -160,14 +166,42 @@ export const twoLayers: Part = {
     const overWorse = (row: number[][], m: number) =>
       row[m].map((rmse, f) => rmse / Math.max(...[0, 1, 2].filter((k) => k !== m).map((k) => row[k][f])));
     const againstFixed = (row: number[][]) =>
-      `Against the LEnKF with a fitted, fixed inflation: ${listed(ratios(row[2], row[3]))}.`;
-    study.claim("8a", allOf([0, 2].flatMap((m) => ratios(linear[m], published(m))), within(0.4)));
+      `Against the LEnKF with a fitted, fixed inflation: ${listed(ratios(row[2], row[3]))}. See claim 8a.`;
+    study.claim("8a", allOf([0, 2].flatMap((m) => ratios(linear[m], published(m))), within(0.4), POOR_FIT));
     study.claim("8b", allOf(ratios(linear[2], linear[0]), within(0.15), againstFixed(linear)));
-    study.claim("9a", allOf([...overWorse(linear, 1), ...overWorse(abs, 1)], (ratio) => ratio > 1));
+    study.claim(
+      "9a",
+      allOf(
+        [...overWorse(linear, 1), ...overWorse(abs, 1)],
+        (ratio) => ratio > 1,
+        `This is weak support: the LPF's RMSE of ψ is ${
+          listed([linear[1][0], abs[1][0]])
+        }, against the paper's 0.90 and 1.06.`,
+      ),
+    );
     study.claim("9b", allOf(ratios(abs[2], abs[0]), below(1.05), againstFixed(abs)));
-    study.claim("9c", allOf(ratios(abs[2], abs[0]), below(1)));
-    study.claim("10a", allOf(overWorse(log, 0), (ratio) => ratio > 1));
-    study.claim("10b", allOf([log[0][0] / found[2][0].spread[0]], (ratio) => ratio > 2));
+    study.claim("9c", allOf(ratios(abs[2], abs[0]), below(1), "See claim 8a."));
+    study.claim(
+      "10a",
+      allOf(
+        overWorse(log, 0),
+        (ratio) => ratio > 1,
+        `This is weak support. The RMSE of ψ is ${
+          listed(log.map(([psi]) => psi))
+        } for the four filters of the table, against ` +
+          "the paper's 2.06, 1.80 and 1.63 for the first three. Only the adaptive inflation sets the LEnKF apart.",
+      ),
+    );
+    study.claim(
+      "10b",
+      allOf(
+        [log[0][0] / found[2][0].spread[0]],
+        (ratio) => ratio > 2,
+        `The one adaptive factor has no upper limit, and takes the spread of ψ to ${
+          listed([found[2][0].spread[0]])
+        }. ` + `With fixed inflation the ratio is ${listed([log[3][0] / found[2][3].spread[0]])}.`,
+      ),
+    );
     const size = await proposalSize(study);
     study.claim("13", { measured: size, holds: size > 19.99 });
   },
