@@ -145,3 +145,4 @@ export { type ErrorMixture, gaussianMixtureErrors } from "./core/mixture_errors.
 export { circulantCovariance } from "./core/circulant.ts";
 export * from "./math/scattered_smoother.ts";
 export type { TracerModel, TracerSplit } from "./core/tracers.ts";
+export { CHANNEL_HELMHOLTZ, channelHelmholtz } from "./math/helmholtz.ts";

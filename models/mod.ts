@@ -16,5 +16,6 @@ export * from "./lorenz96.ts";
 export * from "./lorenz96_superposed.ts";
 export * from "./shallow_water_drifters.ts";
 export * from "./stochastic_advection.ts";
+export * from "./two_layer_channel.ts";
 export * from "./two_scale_lorenz96.ts";
 export * from "./with_drifters.ts";
