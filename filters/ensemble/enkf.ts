@@ -29,7 +29,8 @@ import {
   inPieces,
   LOCALIZED,
 } from "./ensemble_kalman.ts";
-import { factorTapered, GAIN_INFLATION, type Perturbations, standardPerturbations } from "./perturbations.ts";
+import { GAIN_INFLATION } from "./inflation.ts";
+import { factorTapered, type Perturbations, standardPerturbations } from "./perturbations.ts";
 
 /** The declaration of {@linkcode enkf}. */
 export const ENKF = {

@@ -39,7 +39,8 @@ import { innovationLogDensity } from "../adaptive/innovation_density.ts";
 import { initialMembers, MEMBERS, replaceMembers } from "./ensemble_filter.ts";
 import { LOCALIZED } from "./ensemble_kalman.ts";
 import { madeBy } from "./origins.ts";
-import { factorTapered, GAIN_INFLATION, standardPerturbations } from "./perturbations.ts";
+import { GAIN_INFLATION } from "./inflation.ts";
+import { factorTapered, standardPerturbations } from "./perturbations.ts";
 
 /** The declaration of {@linkcode exactNoiseEnkf}. */
 export const EXACT_NOISE_ENKF = {

@@ -8,13 +8,6 @@ import type { Random } from "../../lib/math/random.ts";
 /** How perturbations are drawn. */
 export type Perturbations = "centred" | "independent" | "none";
 
-/** The `gainInflation` option. */
-export const GAIN_INFLATION = {
-  type: "number",
-  positive: true,
-  about: "A factor on the forecast anomalies in the gain alone. The members are not widened.",
-} as const;
-
 /** Standard normal draws in the given shape. They lie in kernel memory, so they must not outlive the scope. */
 export function standardPerturbations(
   { rows, columns }: Pick<Matrix, "rows" | "columns">,

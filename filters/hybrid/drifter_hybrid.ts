@@ -13,7 +13,7 @@ import type { Batch } from "../../lib/core/observations.ts";
 import { type Options, resolveOptions, settingsOf } from "../../lib/core/options.ts";
 import { boundsOfRows, integrateNested, requireTracers, type TracerModel } from "../../lib/core/tracers.ts";
 import { effectiveSize, normalizeLogWeights } from "../../lib/core/weights.ts";
-import { InputError, shown } from "../../lib/errors.ts";
+
 import { addScaled, copyOf, type Matrix, row, selectColumns, shiftRows, temporaryCopy } from "../../lib/math/matrix.ts";
 import type { Random } from "../../lib/math/random.ts";
 import { dot } from "../../lib/math/vector.ts";
@@ -21,7 +21,7 @@ import { scoped } from "../../lib/wasm/memory.ts";
 import { MEMBERS } from "../ensemble/ensemble_filter.ts";
 import { shiftWeightedMembers, weightMatchedPerturbations } from "../ensemble/weighted_members.ts";
 import { drawFromWeightedGaussian } from "../particle/gaussian_resampling.ts";
-import { metropolisResampling, shuffleIndices } from "../particle/metropolis_resampling.ts";
+import { shuffleIndices } from "../particle/metropolis_resampling.ts";
 import { reportWeights } from "../particle/particle_filter.ts";
 import { type Resampler, resamplerOf, type ResamplingName } from "../particle/resampling.ts";
 import {
@@ -76,24 +76,13 @@ export const DRIFTER_HYBRID = {
 /** The options of {@linkcode drifterHybrid}. */
 export type DrifterHybridOptions = Options<typeof DRIFTER_HYBRID> & {
   members: number;
-  resampling?: ResamplingName | "metropolis" | Resampler;
+  resampling?: ResamplingName | Resampler;
 };
 
 /** What the hybrid carries. */
 export interface DrifterHybridState extends NestedEnsemble {
   /** The logarithms of the weights, which outlast their underflow; absent while they are equal. */
   logWeights?: Float64Array;
-}
-
-function schemeOf(resampling: ResamplingName | "metropolis" | Resampler): Resampler {
-  if (resampling === "metropolis") return metropolisResampling;
-  try {
-    return resamplerOf(resampling);
-  } catch (cause) {
-    const message = `Cannot set up drifter-hybrid: "resampling" must be "metropolis" or a scheme of sir, such as ` +
-      `"systematic"; received ${shown(resampling)}.`;
-    throw new InputError(message, { cause });
-  }
 }
 
 /** The flows after the Kalman update under the prior weights. */
@@ -171,7 +160,7 @@ function reportBothWeights(weights: Float64Array, flowWeights: Float64Array, con
  */
 export function drifterHybrid(options: DrifterHybridOptions): Filter<DrifterHybridState> {
   const resolved = resolveOptions(DRIFTER_HYBRID, options);
-  const scheme = schemeOf(options.resampling ?? DRIFTER_HYBRID.options.resampling.default);
+  const scheme = resamplerOf(options.resampling ?? DRIFTER_HYBRID.options.resampling.default);
 
   /** Flows and particles are resampled apart, and the pooled particles are dealt out at random. */
   function resample(state: DrifterHybridState, flowWeights: Float64Array, random: Random): void {

@@ -11,11 +11,10 @@
 import type { AnalysisContext, Cycle, Filter } from "../../lib/core/filter.ts";
 import { applyBounds, type Space } from "../../lib/core/model.ts";
 import type { Options } from "../../lib/core/options.ts";
-import { effectiveSize, normalizeLogWeights } from "../../lib/core/weights.ts";
+import { effectiveSize, hasCollapsed, normalizeLogWeights } from "../../lib/core/weights.ts";
 import type { Matrix } from "../../lib/math/matrix.ts";
 import { type EnsembleState, replaceMembers } from "../ensemble/ensemble_filter.ts";
 import { ensembleKalmanFilter } from "../ensemble/ensemble_kalman.ts";
-import { collapsed } from "../particle/local_sizes.ts";
 import {
   requireIndependentErrors,
   updateByVectorWeights,
@@ -70,7 +69,7 @@ function floored(logWeights: Float64Array, options: LocalWeightedEnkfOptions, co
   );
   context.record("unflooredProposalSize", effectiveSize(bare.weights));
   context.record("proposalSize", effectiveSize(weights));
-  if (collapsed(effectiveSize(weights), n)) {
+  if (hasCollapsed(effectiveSize(weights), n)) {
     context.warn(
       'The proposal weights collapsed onto one particle. Lower "likelihoodShare", or change "proposalWeights".',
     );

@@ -8,7 +8,7 @@
  * rounding, where the thesis stops within 10 particles.
  */
 import type { Analysis, AnalysisContext } from "../../lib/core/filter.ts";
-import { LOCALIZATION, requireGeometry } from "../../lib/core/localization.ts";
+import { LOCALIZATION, type Localization, requireGeometry } from "../../lib/core/localization.ts";
 import type { Space } from "../../lib/core/model.ts";
 import { resolveOptions, settingsOf } from "../../lib/core/options.ts";
 import { effectiveSize, normalizeLogWeights } from "../../lib/core/weights.ts";
@@ -17,8 +17,9 @@ import { type Matrix, requireLength, selectColumns, temporaryCopy } from "../../
 import { rotateMembers } from "../../lib/math/rotation.ts";
 import { scoped } from "../../lib/wasm/memory.ts";
 import { type EnsembleFilter, ensembleFilter } from "../ensemble/ensemble_filter.ts";
+import { ENSEMBLE_KALMAN, type EnsembleKalmanOptions, LOCALIZED } from "../ensemble/ensemble_kalman.ts";
 import { withInflation } from "../ensemble/inflation.ts";
-import { adjustmentUpdate, ENSRF, type ScalarUpdate, type SerialOptions, updateSerially } from "../ensemble/serial.ts";
+import { adjustmentUpdate, type ScalarUpdate, updateSerially } from "../ensemble/serial.ts";
 import { type Likelihood, observationLikelihood, PARTICLES, reportWeights } from "../particle/particle_filter.ts";
 import { type Resampler, resamplerOf, type ResamplingName } from "../particle/resampling.ts";
 
@@ -30,7 +31,8 @@ export const SIR_ESRF = {
   reference: "Robinson (2019)",
   create: sirEsrf,
   options: {
-    ...ENSRF.options,
+    ...ENSEMBLE_KALMAN.options,
+    localization: LOCALIZED,
     effectiveShare: {
       type: "number",
       positive: true,
@@ -53,7 +55,7 @@ export const SIR_ESRF = {
 } as const;
 
 /** The options of {@linkcode sirEsrf}. */
-export type SirEsrfOptions = SerialOptions & {
+export type SirEsrfOptions = EnsembleKalmanOptions & { localization?: Localization } & {
   effectiveShare?: number;
   likelihood?: Likelihood;
   resampling?: ResamplingName | Resampler;

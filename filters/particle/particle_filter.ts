@@ -4,7 +4,7 @@ import { moments } from "../../lib/core/ensemble.ts";
 import { applyBounds, integrate, type Model, type Space } from "../../lib/core/model.ts";
 import { type Batch, residualsOf } from "../../lib/core/observations.ts";
 import type { Options, Settings } from "../../lib/core/options.ts";
-import { effectiveSize, normalizeLogWeights } from "../../lib/core/weights.ts";
+import { effectiveSize, hasCollapsed, normalizeLogWeights } from "../../lib/core/weights.ts";
 import { type Matrix, requireLength, selectColumns, temporary } from "../../lib/math/matrix.ts";
 import { scoped } from "../../lib/wasm/memory.ts";
 import { initialMembers, MEMBERS, replaceMembers } from "../ensemble/ensemble_filter.ts";
@@ -38,7 +38,8 @@ export const PARTICLES = {
     resampling: {
       type: "data",
       default: "systematic",
-      about: 'The scheme: "systematic", "stratified", "residual" or "multinomial"; from code, also a function.',
+      about:
+        'The scheme: "systematic", "stratified", "residual", "multinomial" or "metropolis"; from code, also a function.',
     },
     resampleBelow: {
       type: "number",
@@ -81,7 +82,7 @@ export function observationLikelihood(particles: Matrix, batch: Batch): Float64A
 export function reportWeights(weights: Float64Array, context: AnalysisContext): number {
   const size = effectiveSize(weights);
   context.record("effectiveSize", size);
-  if (size < Math.min(1.5, 0.55 * weights.length)) {
+  if (hasCollapsed(size, weights.length)) {
     context.warn(
       "The weights collapsed onto one particle. Use more particles, fewer observations at once, or a local filter.",
     );
@@ -116,7 +117,9 @@ export function particleFilter(settings: Settings, parts: ParticleParts): Filter
     state.correction = undefined;
     const size = reportWeights(weights, context);
     // Copies of one particle have equal weights, so the effective size cannot show this collapse.
-    if (size > 1.5 && estimate.variance.every((variance, i) => variance <= (1e-10 * estimate.mean[i]) ** 2)) {
+    if (
+      !hasCollapsed(size, n) && estimate.variance.every((variance, i) => variance <= (1e-10 * estimate.mean[i]) ** 2)
+    ) {
       context.warn("The particles have collapsed onto one state. Add model noise or jitter, or use more particles.");
     }
     if (size <= threshold * n && informed) {

@@ -3,6 +3,7 @@ import { InputError, NumericalError, shown } from "../../lib/errors.ts";
 import { checkedIndices } from "../../lib/math/matrix.ts";
 import type { Random } from "../../lib/math/random.ts";
 import { logEach, sum } from "../../lib/math/vector.ts";
+import { metropolisResampling } from "./metropolis_resampling.ts";
 
 /** Draws `count` parents, by default as many as there are weights, each in proportion to its weight. */
 export type Resampler = (weights: Float64Array, random: Random, count?: number) => Int32Array;
@@ -100,13 +101,14 @@ export function survivorsInPlace(parents: ArrayLike<number>): Int32Array {
 }
 
 /** The name of a scheme. */
-export type ResamplingName = "systematic" | "stratified" | "residual" | "multinomial";
+export type ResamplingName = "systematic" | "stratified" | "residual" | "multinomial" | "metropolis";
 
 const RESAMPLERS: Record<ResamplingName, Resampler> = {
   systematic: systematicResampling,
   stratified: stratifiedResampling,
   residual: residualResampling,
   multinomial: multinomialResampling,
+  metropolis: metropolisResampling,
 };
 
 /** The scheme of that name. A function is returned as it is. */

@@ -1,7 +1,9 @@
 /** The bootstrap particle filter, or sampling importance resampling (Gordon et al. 1993). */
+import { InputError } from "../../lib/errors.ts";
 import { addGaussian, diagonalCovariance } from "../../lib/core/covariance.ts";
 import type { Filter } from "../../lib/core/filter.ts";
 import { type Options, resolveOptions, settingsOf } from "../../lib/core/options.ts";
+import { gaussianResampling } from "./gaussian_resampling.ts";
 import {
   particleFilter,
   type ParticleOptions,
@@ -19,6 +21,11 @@ export const SIR = {
   create: sir,
   options: {
     ...PARTICLES.options,
+    gaussianResampling: {
+      type: "boolean",
+      about:
+        "Whether resampled particles are replaced by draws from the Gaussian with the weighted mean and covariance.",
+    },
     jitterStd: {
       type: "numbers",
       min: 0,
@@ -45,6 +52,10 @@ export function gaussianJitter(std: number | ArrayLike<number>): Rejuvenation {
  */
 export function sir(options: Options<typeof SIR> & ParticleOptions): Filter<ParticleState> {
   const resolved = resolveOptions(SIR, options);
-  const rejuvenation = resolved.jitterStd === 0 ? undefined : gaussianJitter(resolved.jitterStd);
+  const jitter = resolved.jitterStd === 0 ? undefined : gaussianJitter(resolved.jitterStd);
+  if (jitter && resolved.gaussianResampling) {
+    throw new InputError('Cannot use both "jitterStd" and "gaussianResampling": give one of them.');
+  }
+  const rejuvenation = resolved.gaussianResampling ? gaussianResampling() : jitter;
   return particleFilter(settingsOf(SIR, resolved), { ...resolved, rejuvenation });
 }

@@ -34,3 +34,8 @@ export function normalizeLogWeights(logWeights: Float64Array): { weights: Float6
 export function effectiveSize(weights: Float64Array): number {
   return Math.min(weights.length, 1 / dot(weights, weights));
 }
+
+/** Whether weights of this effective size rest on one particle, in effect. */
+export function hasCollapsed(size: number, particles: number): boolean {
+  return size < Math.min(1.5, 0.55 * particles);
+}

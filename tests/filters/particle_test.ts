@@ -28,6 +28,9 @@ Deno.test("the bootstrap filter approaches the Kalman filter, likelihood include
   const { experiment } = linearProblem({ size: 2, noiseStd: 0.5 }), exact = experiment.run(S.kalman());
   for (
     const options of [...SCHEMES.map((resampling) => ({ resampling, resampleBelow: 1 })), { resampleBelow: 0.3 }, {
+      resampleBelow: 1,
+      gaussianResampling: true,
+    }, {
       resampleBelow: 0,
     }]
   ) {
