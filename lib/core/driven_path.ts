@@ -1,0 +1,154 @@
+/** The end of a window as a differentiable function of the standard normal draws that drive a model across it. */
+import {
+  asColumn,
+  identity,
+  type Matrix,
+  matrix,
+  requireShape,
+  row,
+  rowRange,
+  scale,
+  temporary,
+} from "../math/matrix.ts";
+import { multiply } from "../math/product.ts";
+import { Random } from "../math/random.ts";
+import type { Covariance } from "./covariance.ts";
+import { derivativesOf, finiteDifferenceJacobian } from "./derivatives.ts";
+import { applyBounds, type Interval, type Model, type NoiseSource, type Span, spansOf, stepsOf } from "./model.ts";
+import { addNoise } from "./model_noise.ts";
+
+/** One run of a model under given draws. */
+export interface DrivenPath {
+  /** The last state. */
+  readonly end: Float64Array;
+  /** The adjoint: turns each column of gradients with respect to `end` into one with respect to the draws. */
+  pullBack(vectors: Matrix): Matrix;
+}
+
+/** Runs one state across a span, with `noise.size` draws for each step in turn. It changes neither. */
+export type Drive = (start: Float64Array, draws: Float64Array, span: Span) => DrivenPath;
+
+/** A window, ready to be run from any state. */
+export interface DrivenWindow {
+  /** The number of draws. */
+  readonly size: number;
+  /** Runs it. */
+  run(start: Float64Array, draws: Float64Array): DrivenPath;
+}
+
+/** Keyed on `advance`, so that a wrapper that changes the steps does not inherit an adjoint that no longer fits. */
+const drives = new WeakMap<Model["advance"], Drive>();
+
+/** Gives a model whose noise is not additive an adjoint with respect to its draws, in place of finite differences. */
+export function withDrawAdjoint(model: Model, drive: Drive): Model {
+  drives.set(model.advance, drive);
+  return model;
+}
+
+/** Refuses states or supplied noise of the wrong shape. */
+export function checkDriven(model: Model, states: Matrix, span: Span, source?: NoiseSource): void {
+  requireShape(states, model.size, states.columns, `step ${model.settings.name}`);
+  if (!source || source instanceof Random) return;
+  requireShape(source, span.steps * model.noise!.size, states.columns, "use supplied noise");
+}
+
+/** The next `rows` rows of a source, of which `first` are used up. It must not outlive the enclosing `scoped`. */
+export function nextDraws(source: NoiseSource, first: number, rows: number, columns: number): Matrix {
+  if (!(source instanceof Random)) return rowRange(source, first, first + rows);
+  const draws = temporary(rows, columns);
+  source.fillNormal(draws.data);
+  return draws;
+}
+
+const factors = new WeakMap<Covariance, Matrix>();
+
+/** Overwrites `vectors` with Fᵀ times them, where F is the factor that `colour` applies. */
+function colourTransposed(covariance: Covariance, vectors: Matrix): void {
+  if (covariance.diagonal) return void covariance.colour(vectors);
+  if (!factors.has(covariance)) factors.set(covariance, covariance.colour(identity(covariance.size)));
+  vectors.data.set(multiply(factors.get(covariance)!, vectors, { transposeA: true }).data);
+}
+
+function additiveWindow(model: Model, covariance: Covariance, interval: Interval): DrivenWindow {
+  const { size, bounds } = model, steps = [...stepsOf(model, interval)], { adjoint } = derivativesOf(model);
+  const shares = steps.map(({ dt }) => Math.sqrt(dt / model.dt));
+  function run(start: Float64Array, draws: Float64Array): DrivenPath {
+    const states = [start];
+    steps.forEach((step, k) => {
+      const state = asColumn(states[k].slice());
+      model.advance(state, step);
+      addNoise(state, covariance, asColumn(draws), k, shares[k]);
+      states.push(applyBounds(state, bounds).data);
+    });
+    function pullBack(given: Matrix): Matrix {
+      const vectors = matrix(size, given.columns, given.data.slice()), result = matrix(draws.length, given.columns);
+      for (let k = steps.length - 1; k >= 0; k--) {
+        // A variable that a bound holds does not feel what came before.
+        for (let i = 0; bounds && i < size; i++) {
+          if (states[k + 1][i] <= bounds.lower[i] || states[k + 1][i] >= bounds.upper[i]) row(vectors, i).fill(0);
+        }
+        const block = rowRange(result, k * size, (k + 1) * size);
+        block.data.set(vectors.data);
+        colourTransposed(covariance, shares[k] === 1 ? block : scale(block, shares[k]));
+        if (k > 0) adjoint(states[k], vectors, steps[k].time, steps[k].dt);
+      }
+      return result;
+    }
+    return { end: states[steps.length], pullBack };
+  }
+  return { size: size * steps.length, run };
+}
+
+/**
+ * A window whose adjoint comes from central differences, taken as one ensemble. The first `extra` draws do not drive
+ * the model: `perturb` uses them to change the starting states.
+ */
+export function differencedWindow(
+  model: Model,
+  interval: Interval,
+  extra = 0,
+  perturb?: (states: Matrix, draws: Matrix) => void,
+): DrivenWindow {
+  const spans = spansOf(model, interval), each = model.noise?.size ?? 0;
+  function ends(start: Float64Array, draws: Matrix): Matrix {
+    const states = matrix(model.size, draws.columns);
+    start.forEach((value, i) => row(states, i).fill(value));
+    perturb?.(states, rowRange(draws, 0, extra));
+    let first = extra;
+    for (const span of spans) {
+      model.advance(states, span, model.noise && rowRange(draws, first, first + each * span.steps));
+      first += each * span.steps;
+    }
+    return states;
+  }
+  function run(start: Float64Array, draws: Float64Array): DrivenPath {
+    let jacobian: Matrix | undefined;
+    return {
+      end: ends(start, asColumn(draws)).data,
+      pullBack(vectors): Matrix {
+        jacobian ??= finiteDifferenceJacobian((varied) => ends(start, varied), draws);
+        return multiply(jacobian, vectors, { transposeA: true });
+      },
+    };
+  }
+  return { size: spans.reduce((total, { steps }) => total + each * steps, extra), run };
+}
+
+/**
+ * A model's run across an interval, as a function of its draws. The adjoint is the model's own where it has one, and
+ * comes from finite differences otherwise.
+ *
+ * @example
+ * ```ts
+ * import { drivenWindow, identity, lorenz63 } from "@sextant/sextant";
+ * const driven = drivenWindow(lorenz63({ noiseStd: 0.1 }), { start: 0, end: 0.05 });
+ * driven.run(Float64Array.of(1, 1, 20), new Float64Array(driven.size)).pullBack(identity(3)); // 15 x 3
+ * ```
+ */
+export function drivenWindow(model: Model, interval: Interval): DrivenWindow {
+  const drive = drives.get(model.advance), spans = spansOf(model, interval), { noise } = model;
+  if (noise && drive && spans.length === 1) {
+    return { size: noise.size * spans[0].steps, run: (start, draws) => drive(start, draws, spans[0]) };
+  }
+  return noise?.covariance ? additiveWindow(model, noise.covariance, interval) : differencedWindow(model, interval);
+}
