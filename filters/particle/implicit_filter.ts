@@ -5,7 +5,8 @@
  * By default the unknowns are the whitened noises (the paper's section 2.3), which serves singular and non-additive
  * noise too, and the Hessian is that of Gauss-Newton, which is never indefinite. Errors that are not Gaussian guide the
  * particles by their covariance, and the weights stay exact. A particle whose minimisation fails is drawn by the
- * quadratic map around the best point found, as that map's weight is exact for any centre.
+ * quadratic map around the best point found, as that map's weight is exact for any centre. Bounds give the cost kinks
+ * and flat parts, so where they often act, expect such failures and uneven weights.
  */
 import { denseCovariance } from "../../lib/core/covariance.ts";
 import { finiteDifferenceJacobian } from "../../lib/core/derivatives.ts";
@@ -48,7 +49,8 @@ export const IMPLICIT_PROPOSAL = {
       type: "text",
       choices: ["noise", "path"],
       default: "noise",
-      about: "What is sampled: the noise of each step, or the state after it, which needs additive noise of full rank.",
+      about: "What is sampled: the noise of each step, or the state after it. The path needs additive noise of full " +
+        "rank, and does better where observations are precise and the model is far from linear.",
     },
     minimizer: {
       type: "text",
@@ -95,6 +97,8 @@ export const IMPLICIT_FILTER = {
 } as const;
 
 const METHOD = "the implicit proposal";
+/** The most random starts of a minimisation that ends on a bound. */
+const RESTARTS = 3;
 
 function rowsOf(model: Model, names: readonly string[]): number[] {
   const known = Array.from({ length: model.size }, (_, i) => variableName(model, i));
@@ -112,7 +116,6 @@ function checkModel(model: Model, { unknowns, parameters = [] }: Resolved): void
   const advice = 'so "unknowns" must be "noise"';
   if (redrawn) throw refuse(`"parameters" are given, ${advice}`);
   if (!model.noise?.covariance?.invertible) throw refuse(`its noise is singular or not additive, ${advice}`);
-  if (model.bounds) throw refuse(`it has bounds, ${advice}`);
 }
 
 /** A window whose first unknowns are the listed variables, whitened by their Gaussian over the particles. */
@@ -164,8 +167,8 @@ function fullCurvature(objective: Objective, x: Float64Array): Curvature | undef
   return curvatureOf(finiteDifferenceJacobian(gradients.apply, x));
 }
 
-function minimize(problem: ParticleObjective, options: Resolved): CurvedMinimum {
-  const { guess, curvatureAt } = problem, objective = tolerant(problem.objective);
+function descend(problem: ParticleObjective, guess: Float64Array, options: Resolved): CurvedMinimum {
+  const { curvatureAt } = problem, objective = tolerant(problem.objective);
   const { minimizer, tolerance, iterations } = options, limits = { tolerance, iterations };
   if (minimizer === "gauss-newton") return newton(objective, curvatureAt, guess, limits);
   if (minimizer === "newton") {
@@ -174,6 +177,18 @@ function minimize(problem: ParticleObjective, options: Resolved): CurvedMinimum 
   const found = (minimizer === "lbfgs" ? lbfgs : gradientDescent)(objective, guess, limits);
   const needsHessian = Number.isFinite(found.value) && !(options.isotropic && found.converged);
   return { ...found, curvature: needsHessian ? curvatureAt(found.x) : undefined };
+}
+
+/** Where a bound holds the last state, the cost is flat and hides the observations, so other starts are tried. */
+function minimize(problem: ParticleObjective, { model: { bounds }, random }: Cycle, options: Resolved): CurvedMinimum {
+  const isHeld = ({ x, value }: CurvedMinimum) =>
+    bounds && value < Infinity && problem.endOf(x).some((end, i) => end <= bounds.lower[i] || end >= bounds.upper[i]);
+  let best = descend(problem, problem.unknownsOf(new Float64Array(problem.size)), options);
+  for (let tries = 0; tries < RESTARTS && isHeld(best); tries++) {
+    const other = descend(problem, problem.unknownsOf(random.fillNormal(new Float64Array(problem.size))), options);
+    if (other.value < best.value) best = other;
+  }
+  return best;
 }
 
 function draw(problem: ParticleObjective, minimum: CurvedMinimum, cycle: Cycle, options: Resolved): ImplicitSample {
@@ -217,7 +232,7 @@ function proposalOf(options: Resolved): Proposal {
         // Resampling puts copies side by side, and they share one minimisation.
         if (!last?.start.every((value, i) => value === start[i])) {
           const problem = objectiveFrom(start);
-          last = { start, problem, minimum: minimize(problem, options) };
+          last = { start, problem, minimum: minimize(problem, cycle, options) };
         }
         const { problem, minimum } = last!, sample = draw(problem, minimum, cycle, options);
         const end = problem.endOf(sample.x), residuals = misfit.residuals(end);

@@ -3,17 +3,18 @@
  * likelihood. Its unknowns are the whitened noises of the window, or the states of its path.
  */
 import type { Covariance } from "../../lib/core/covariance.ts";
-import { stepJacobian } from "../../lib/core/derivatives.ts";
-import type { DrivenPath, DrivenWindow } from "../../lib/core/driven_path.ts";
-import type { Model, Span } from "../../lib/core/model.ts";
+import { derivativesOf } from "../../lib/core/derivatives.ts";
+import { type DrivenPath, type DrivenWindow, dropHeldRows } from "../../lib/core/driven_path.ts";
+import { applyBounds, type Model, type Span } from "../../lib/core/model.ts";
+import { addNoise } from "../../lib/core/model_noise.ts";
 import { type Batch, residualsOf } from "../../lib/core/observations.ts";
 import { tabulateBand } from "../../lib/math/band.ts";
 import { type Curvature, curvatureOf, whitenedCurvature } from "../../lib/math/curvature.ts";
 import type { Objective } from "../../lib/math/lbfgs.ts";
-import { addScaled, asColumn, identity, type Matrix, matrix, row, scale, transpose } from "../../lib/math/matrix.ts";
+import { addScaled, asColumn, copyOf, identity, type Matrix, scale, transpose } from "../../lib/math/matrix.ts";
 import { along } from "../../lib/math/newton.ts";
-import { columnGram, multiply, multiplyVector } from "../../lib/math/product.ts";
-import { dot } from "../../lib/math/vector.ts";
+import { columnGram, multiply, multiplyVector, rowGram } from "../../lib/math/product.ts";
+import { dot, sum } from "../../lib/math/vector.ts";
 
 /** The observations' part of F, with the errors taken as Gaussian. */
 export interface Misfit {
@@ -25,12 +26,14 @@ export interface Misfit {
 
 /** F for one particle. */
 export interface ParticleObjective {
-  /** The unknowns of the run without noise. */
-  readonly guess: Float64Array;
+  /** The number of unknowns. */
+  readonly size: number;
   /** The log of the constant in the transition density, without its powers of 2π. */
   readonly logConstant: number;
   /** F and its gradient. */
   readonly objective: Objective;
+  /** The unknowns of the run that these draws drive. */
+  unknownsOf(draws: Float64Array): Float64Array;
   /** The Gauss-Newton Hessian. */
   curvatureAt(x: Float64Array): Curvature | undefined;
   /** The state at the end of the window. */
@@ -58,7 +61,8 @@ export function noiseObjective(driven: DrivenWindow, misfit: Misfit, start: Floa
     return last.path;
   }
   return {
-    guess: new Float64Array(driven.size),
+    size: driven.size,
+    unknownsOf: (draws) => draws,
     logConstant: 0,
     objective(draws, gradient): number {
       const { end, pullBack } = pathOf(draws), residuals = misfit.residuals(end);
@@ -83,54 +87,74 @@ function blockTridiagonal(diagonal: Matrix[], below: Matrix[]): Curvature | unde
   }));
 }
 
-/** F over the state after each step, for additive noise whose covariance has an inverse. Its Hessian is a band. */
+/**
+ * F over the state after each step, for additive noise whose covariance has an inverse. Its Hessian is a band. The
+ * unknowns are the states before bounds act, as only those have a density.
+ */
 export function pathObjectives(
   model: Model,
   noise: Covariance,
   steps: Span[],
   misfit: Misfit,
 ): (start: Float64Array) => ParticleObjective {
-  const { size } = model, count = steps.length, inverse = columnGram(noise.whiten(identity(size)));
-  const precisions = steps.map(({ dt }) => scale(matrix(size, size, inverse.data.slice()), model.dt / dt));
-  let logConstant = 0;
-  for (const { dt } of steps) logConstant -= (noise.logDeterminant() + size * Math.log(dt / model.dt)) / 2;
-  const stateOf = (x: Float64Array, k: number) => row(matrix(count, size, x), k);
-  const jacobianOf = (x: Float64Array, k: number) => stepJacobian(model, stateOf(x, k - 1), steps[k].time, steps[k].dt);
-  const endOf = (x: Float64Array) => stateOf(x, count - 1);
-  function stepped(state: Float64Array, k: number): Float64Array {
-    const next = state.slice();
-    model.advance(asColumn(next), steps[k]);
-    return next;
+  const { size, bounds } = model, count = steps.length, last = count - 1, { adjoint } = derivativesOf(model);
+  const inverse = columnGram(noise.whiten(identity(size)));
+  const precisions = steps.map(({ dt }) => scale(copyOf(inverse), model.dt / dt));
+  const logConstant = -sum(steps.map(({ dt }) => noise.logDeterminant() + size * Math.log(dt / model.dt))) / 2;
+  const partOf = (x: Float64Array, k: number) => x.subarray(k * size, (k + 1) * size);
+  const stateOf = (x: Float64Array, k: number) => applyBounds(asColumn(x.slice(k * size, (k + 1) * size)), bounds).data;
+
+  /** Turns gradients with respect to state `k` into ones with respect to its unknowns. */
+  const unbounded = (x: Float64Array, k: number, vectors: Matrix) => dropHeldRows(vectors, partOf(x, k), bounds);
+
+  /** The transposed Jacobian of step `k` times `vectors`, in place. */
+  function back(x: Float64Array, k: number, vectors: Matrix): Matrix {
+    adjoint(stateOf(x, k - 1), vectors, steps[k].time, steps[k].dt);
+    return unbounded(x, k - 1, vectors);
   }
-  function subtractTransposed(target: Float64Array, a: Matrix, vector: Float64Array): void {
-    target.set(along(target, -1, multiplyVector(a, vector, { transpose: true })));
-  }
+
   function curvatureAt(x: Float64Array): Curvature | undefined {
-    const diagonal = precisions.map((precision) => matrix(size, size, precision.data.slice())), below = [];
+    const diagonal = precisions.map(copyOf), below = [];
     for (let k = 1; k < count; k++) {
-      const jacobian = jacobianOf(x, k);
-      below.push(multiply(precisions[k], jacobian, { factor: -1 }));
-      multiply(jacobian, below[k - 1], { transposeA: true, factor: -1, out: diagonal[k - 1], keep: 1 });
+      const flipped = back(x, k, identity(size));
+      below.push(multiply(precisions[k], flipped, { transposeB: true, factor: -1 }));
+      multiply(flipped, below[k - 1], { factor: -1, out: diagonal[k - 1], keep: 1 });
     }
-    addScaled(diagonal[count - 1], columnGram(misfit.jacobian(endOf(x))));
+    addScaled(diagonal[last], rowGram(unbounded(x, last, transpose(misfit.jacobian(stateOf(x, last))))));
     return blockTridiagonal(diagonal, below);
   }
+
   return (start) => {
-    const guess = new Float64Array(count * size),
-      before = (x: Float64Array, k: number) => k ? stateOf(x, k - 1) : start;
-    for (let k = 0; k < count; k++) stateOf(guess, k).set(stepped(before(guess, k), k));
+    function forecast(x: Float64Array, k: number): Matrix {
+      const state = asColumn(k ? stateOf(x, k - 1) : start.slice());
+      model.advance(state, steps[k]);
+      return state;
+    }
+    function unknownsOf(draws: Float64Array): Float64Array {
+      const x = new Float64Array(count * size);
+      steps.forEach(({ dt }, k) => {
+        const state = forecast(x, k);
+        addNoise(state, noise, asColumn(draws), k, Math.sqrt(dt / model.dt));
+        x.set(state.data, k * size);
+      });
+      return x;
+    }
     function objective(x: Float64Array, gradient: Float64Array): number {
-      const residuals = misfit.residuals(endOf(x));
+      const end = stateOf(x, last), residuals = misfit.residuals(end);
       let squares = dot(residuals, residuals);
-      for (let k = 0; k < count; k++) {
-        const jump = along(stateOf(x, k), -1, stepped(before(x, k), k)), pull = multiplyVector(precisions[k], jump);
+      let fromLater = unbounded(
+        x,
+        last,
+        asColumn(multiplyVector(misfit.jacobian(end), residuals, { transpose: true })),
+      );
+      for (let k = last; k >= 0; k--) {
+        const jump = along(partOf(x, k), -1, forecast(x, k).data), pull = multiplyVector(precisions[k], jump);
         squares += dot(jump, pull);
-        stateOf(gradient, k).set(pull);
-        if (k > 0) subtractTransposed(stateOf(gradient, k - 1), jacobianOf(x, k), pull);
+        for (let i = 0; i < size; i++) gradient[k * size + i] = pull[i] - fromLater.data[i];
+        if (k > 0) fromLater = back(x, k, asColumn(pull));
       }
-      subtractTransposed(endOf(gradient), misfit.jacobian(endOf(x)), residuals);
       return squares / 2;
     }
-    return { guess, logConstant, objective, curvatureAt, endOf };
+    return { size: count * size, logConstant, objective, unknownsOf, curvatureAt, endOf: (x) => stateOf(x, last) };
   };
 }

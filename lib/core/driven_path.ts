@@ -14,7 +14,16 @@ import { multiply } from "../math/product.ts";
 import { Random } from "../math/random.ts";
 import type { Covariance } from "./covariance.ts";
 import { derivativesOf, finiteDifferenceJacobian } from "./derivatives.ts";
-import { applyBounds, type Interval, type Model, type NoiseSource, type Span, spansOf, stepsOf } from "./model.ts";
+import {
+  applyBounds,
+  type Bounds,
+  type Interval,
+  type Model,
+  type NoiseSource,
+  type Span,
+  spansOf,
+  stepsOf,
+} from "./model.ts";
 import { addNoise } from "./model_noise.ts";
 
 /** One run of a model under given draws. */
@@ -69,6 +78,14 @@ function colourTransposed(covariance: Covariance, vectors: Matrix): void {
   vectors.data.set(multiply(factors.get(covariance)!, vectors, { transposeA: true }).data);
 }
 
+/** The adjoint of bounds, in place: a variable of `state` that they hold does not feel what came before. */
+export function dropHeldRows(vectors: Matrix, state: Float64Array, bounds: Bounds | undefined): Matrix {
+  for (let i = 0; bounds && i < state.length; i++) {
+    if (state[i] <= bounds.lower[i] || state[i] >= bounds.upper[i]) row(vectors, i).fill(0);
+  }
+  return vectors;
+}
+
 function additiveWindow(model: Model, covariance: Covariance, interval: Interval): DrivenWindow {
   const { size, bounds } = model, steps = [...stepsOf(model, interval)], { adjoint } = derivativesOf(model);
   const shares = steps.map(({ dt }) => Math.sqrt(dt / model.dt));
@@ -83,10 +100,7 @@ function additiveWindow(model: Model, covariance: Covariance, interval: Interval
     function pullBack(given: Matrix): Matrix {
       const vectors = matrix(size, given.columns, given.data.slice()), result = matrix(draws.length, given.columns);
       for (let k = steps.length - 1; k >= 0; k--) {
-        // A variable that a bound holds does not feel what came before.
-        for (let i = 0; bounds && i < size; i++) {
-          if (states[k + 1][i] <= bounds.lower[i] || states[k + 1][i] >= bounds.upper[i]) row(vectors, i).fill(0);
-        }
+        dropHeldRows(vectors, states[k + 1], bounds);
         const block = rowRange(result, k * size, (k + 1) * size);
         block.data.set(vectors.data);
         colourTransposed(covariance, shares[k] === 1 ? block : scale(block, shares[k]));

@@ -68,6 +68,18 @@ Deno.test("a nonlinear model without an adjoint, with heavy-tailed errors, has t
   }
 });
 
+Deno.test("a forecast that a bound holds is still drawn towards the observations, with the right evidence", () => {
+  const model = S.stepModel({ size: 1, noiseStd: 0.5, lower: 0, step: ([x]) => [0.05 * x] });
+  const batch = ringBatch(1, [0], [1], 0.1, 2);
+  const free = S.integrate(model, S.matrix(1, 100000), { start: 0, end: 2 }, new S.Random(1));
+  const exact = S.mean(S.observationLikelihood(free, batch).map(Math.exp));
+  for (const unknowns of ["noise", "path"]) {
+    const { particles, logWeights } = moved({ unknowns, map: "quadratic" }, model, batch, [0], 1000);
+    assert(S.mean(particles.data) > 0.8, `${S.mean(particles.data)}`);
+    assertClose([S.mean(logWeights.map(Math.exp)) / exact], [1], 0.15);
+  }
+});
+
 Deno.test("observations that say nothing leave the model's own paths with equal weights", () => {
   const model = S.stochasticLorenz63(), batch = ringBatch(3, [0, 1, 2], [0, 0, 0], 1e9, 0.1), start = [1, 2, 20];
   const { particles, logWeights } = moved({}, model, batch, start, 4), { random } = contextOf(batch);
@@ -109,7 +121,6 @@ Deno.test("what the implicit filter cannot take is refused by name", () => {
     );
   refused(S.lorenz63(), {}, "no noise");
   refused(S.stochasticLorenz63(), { unknowns: "path" }, "not additive");
-  refused(S.npzdPlankton(), { unknowns: "path" }, "bounds");
   refused(S.npzdPlankton(), { parameters: ["growth"] }, 'no variable "growth"');
   refused(S.npzdPlankton(), { parameters: ["c"], resampleBelow: 0.5 }, "resampleBelow");
 });
