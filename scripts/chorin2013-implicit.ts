@@ -118,7 +118,7 @@ export const paper: Paper<SizeName> = {
     largeKuramotoTwins: { quick: 0, full: 1, paper: 500, about: "Further twins with 512 coefficients." },
     order: { quick: 32, full: 64, paper: 300, about: "The degree of each geomagnetic field." },
     geomagneticTwins: { quick: 2, full: 20, paper: 100, about: "Geomagnetic twins." },
-    planktonTwins: { quick: 2, full: 5, paper: null, about: "Plankton twins." },
+    planktonTwins: { quick: 2, full: 4, paper: null, about: "Plankton twins." },
   },
   claims: CLAIMS,
   sections: [lorenz, preciseLorenz, kuramoto, geomagnetism, plankton, identity],

@@ -122,7 +122,7 @@ export const plankton: Part = {
       const setup = { phytoplanktonNoise, series: true };
       groups.push([
         ...await cellsOf(study, planktonTrial, setup, [QUADRATIC, ...sized("SIR", 10, 100)], planktonTwins),
-        ...study.full ? await cellsOf(study, planktonTrial, setup, others, 1) : [],
+        ...study.full && phytoplanktonNoise === 1 ? await cellsOf(study, planktonTrial, setup, others, 1) : [],
       ]);
     }
     const x = Array.from({ length: 190 }, (_, k) => 9 * (k + 1));
