@@ -62,6 +62,7 @@ export { heaviestFirstResampling } from "./particle/domain_resampling.ts";
 export { type DomainLikelihood, domainLikelihood } from "./particle/domain_weights.ts";
 export { gaussianResampling } from "./particle/gaussian_resampling.ts";
 export * from "./particle/iewpf.ts";
+export * from "./particle/implicit_filter.ts";
 export * from "./particle/merging_local_pf.ts";
 export { metropolisResampling } from "./particle/metropolis_resampling.ts";
 export * from "./particle/optimal_proposal.ts";

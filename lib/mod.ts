@@ -146,3 +146,22 @@ export { circulantCovariance } from "./core/circulant.ts";
 export * from "./math/scattered_smoother.ts";
 export type { TracerModel, TracerSplit } from "./core/tracers.ts";
 export { CHANNEL_HELMHOLTZ, channelHelmholtz } from "./math/helmholtz.ts";
+export * from "./math/curvature.ts";
+export * from "./math/implicit_maps.ts";
+export {
+  type CurvedMinimum,
+  type DescentOptions,
+  gaussNewton,
+  gradientDescent,
+  type LeastSquares,
+  newton,
+} from "./math/newton.ts";
+export * from "./math/scalar_root.ts";
+export * from "./math/gauss_lobatto.ts";
+export {
+  type Drive,
+  type DrivenPath,
+  type DrivenWindow,
+  drivenWindow,
+  withDrawAdjoint,
+} from "./core/driven_path.ts";

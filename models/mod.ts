@@ -10,12 +10,16 @@ export {
   type StepModelOptions,
 } from "./custom.ts";
 export * from "./gaussian_ring.ts";
+export * from "./geomagnetic.ts";
 export * from "./linear.ts";
 export * from "./lorenz63.ts";
 export * from "./lorenz96.ts";
 export * from "./lorenz96_superposed.ts";
+export * from "./npzd_plankton.ts";
 export * from "./shallow_water_drifters.ts";
 export * from "./stochastic_advection.ts";
+export * from "./stochastic_kuramoto_sivashinsky.ts";
+export * from "./stochastic_lorenz63.ts";
 export * from "./two_layer_channel.ts";
 export * from "./two_scale_lorenz96.ts";
 export * from "./with_drifters.ts";
