@@ -7,11 +7,15 @@
  *
  * The form with ε, hx and hy (Fatkullin and Vanden-Eijnden 2004) is c = 1 / ε, b = 1, h = hy and `feedback` = hx / J.
  */
+import { type Covariance, storedBand } from "../lib/core/covariance.ts";
 import { rungeKuttaDerivatives } from "../lib/core/derivatives.ts";
 import { geometryOf } from "../lib/core/geometry.ts";
-import { integrate, type Model } from "../lib/core/model.ts";
-import { ADDITIVE_NOISE, noiseCovarianceOf, type NoiseOptions, withNoise } from "../lib/core/model_noise.ts";
+import { integrate, type Model, type SlowFastSplit } from "../lib/core/model.ts";
+import { ADDITIVE_NOISE, NO_DRAWS, noiseCovarianceOf, type NoiseOptions, withNoise } from "../lib/core/model_noise.ts";
 import { type Options, resolveOptions, settingsOf } from "../lib/core/options.ts";
+import { bandIndex, tryBandCholesky } from "../lib/math/band.ts";
+import { type Matrix, matrix, requireLength, requireShape, temporary } from "../lib/math/matrix.ts";
+import type { Draws } from "../lib/math/random.ts";
 import { twoScaleLorenz96Kernels as kernels } from "../lib/wasm/built/two_scale_lorenz96.ts";
 import { inout, input, output, requireMemory, reserve, scoped } from "../lib/wasm/memory.ts";
 import { parallel } from "../lib/wasm/threads.ts";
@@ -42,9 +46,60 @@ export const TWO_SCALE_LORENZ96 = {
 /** Long enough, in model time, to forget the start. */
 const SPIN_UP = 20;
 
+/** The diagonal of a covariance's factor and then the one below it, if it has no others. */
+function bidiagonalFactor(covariance: Covariance): Float64Array | undefined {
+  const { size, diagonal, variances } = covariance, factor = new Float64Array(2 * size);
+  if (diagonal) return factor.map((_, i) => i < size ? Math.sqrt(variances[i]) : 0);
+  const band = storedBand(covariance), lower = band?.halfWidth === 1 && tryBandCholesky(band);
+  if (!lower) return undefined;
+  for (let i = 0; i < size; i++) {
+    factor[i] = lower.data[bandIndex(lower, i, i)];
+    factor[size + i] = lower.data[bandIndex(lower, i, i - 1)];
+  }
+  return factor;
+}
+
+/** The slow tendency is affine in the fast variables, so its mean over a burst is its value at their mean. */
+function splitOf(slow: number, sector: number, terms: Float64Array, dt: number): SlowFastSplit {
+  const fast = slow * sector, size = slow + fast;
+
+  function slowTendency(states: Matrix): Matrix {
+    requireShape(states, size, states.columns, "take the slow tendency of two-scale-lorenz96");
+    const { columns, data } = states, out = matrix(slow, columns);
+    scoped(() => kernels().slowTendency(slow, sector, input(terms), columns, input(data), output(out.data)));
+    return out;
+  }
+
+  /** Returns the mean states, which last as long as the caller's scope. */
+  function runFast(states: Matrix, skipped: number, kept: number, draws: Draws, factor?: Float64Array): Matrix {
+    requireShape(states, size, states.columns, "step the fast variables of two-scale-lorenz96");
+    const { columns, data } = states, means = temporary(size, columns);
+    const task = { items: columns, cost: 4 * fast * (skipped + kept), work: 7 * kernels().bufferLength(slow, sector) };
+    scoped(() => {
+      const arrays = [input(terms), factor ? input(factor) : 0, inout(data), output(means.data)] as const;
+      parallel(kernels().runFast, task, slow, sector, columns, ...arrays, skipped, kept, dt, ...draws);
+    });
+    return means;
+  }
+
+  return {
+    slowSize: slow,
+    slowTendency,
+    stepFast: (states) => scoped(() => void runFast(states, 0, 1, NO_DRAWS)),
+    averageTendency(states, { transientSteps, averagingSteps, noise, random }): Matrix | undefined {
+      if (noise) requireLength(noise.variances, fast, "add noise to the fast variables");
+      const factor = noise && bidiagonalFactor(noise);
+      if (noise && !factor) return undefined;
+      const draws = noise ? random.take((transientSteps + averagingSteps) * fast * states.columns) : NO_DRAWS;
+      return scoped(() => slowTendency(runFast(states, transientSteps, averagingSteps, draws, factor)));
+    },
+  };
+}
+
 /**
  * The two-scale Lorenz-96 model. Its slow variables `x1`, `x2`, … come first, one unit apart, so it can be the truth of
  * a twin experiment whose filter runs `lorenz96`. The fast `y1`, `y2`, … are spread evenly around their slow variable.
+ * It has the slow-fast split that `homogenizedSir` needs.
  *
  * @example
  * ```ts
@@ -68,6 +123,7 @@ export function twoScaleLorenz96(options: Options<typeof TWO_SCALE_LORENZ96> & N
     shortSteps: true,
     variables: Array.from(places, (_, i) => i < slow ? `x${i + 1}` : `y${i - slow + 1}`),
     geometry: geometryOf({ x: places, periodX: slow }),
+    slowFast: splitOf(slow, sector, terms, dt),
     advance({ columns, data }, { steps, dt }): void {
       const task = { items: columns, cost: 3 * size * steps, work: 4 * buffer };
       scoped(() => parallel(kernels().advance, task, slow, sector, input(terms), columns, inout(data), steps, dt));

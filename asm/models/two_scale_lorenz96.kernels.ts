@@ -5,6 +5,7 @@
 // fast one, each with HALO values from its other end on either side. One pass over a sector gives both the tendencies of
 // its fast variables and their sum.
 import { add, bytes, fma, fnma, get, loadOne, mul, put, splat, storeOne, sub, total } from "../simd";
+import { normals, position } from "../random/generator";
 import { axpy, fill } from "../vector/blas";
 
 const HALO = 2;
@@ -147,5 +148,87 @@ export function jacobianProduct(
     ringRow(slow + l, before, second, next, get(terms, ADVECTION), get(terms, DAMPING), columns, transposed, x, v, out);
     element(slow + l, l / sector, get(terms, DRIVE), columns, transposed, v, out);
     element(l / sector, slow + l, get(terms, FEEDBACK), columns, transposed, v, out);
+  }
+}
+
+/** The tendency of the slow variables of each member. */
+export function slowTendency(slow: i32, sector: i32, terms: usize, members: i32, states: usize, out: usize): void {
+  const row = bytes(members);
+  for (let i = 0; i < slow; i++) {
+    const next = states + (i + 1) % slow * row, before = states + (i + slow - 1) % slow * row;
+    const second = states + (i + slow - 2) % slow * row, own = states + i * row, to = out + i * row;
+    for (let j = 0; j < members; j++) {
+      put(to, j, (get(next, j) - get(second, j)) * get(before, j) - get(own, j) + get(terms, FORCING));
+    }
+    for (let l = 0; l < sector; l++) axpy(members, get(terms, FEEDBACK), states + (slow + i * sector + l) * row, to);
+  }
+}
+
+/** A pass over the fast ring alone, whose forcing by the frozen slow variables is in `drive`. */
+@inline function fastPass(
+  kind: i32, fast: i32, terms: usize, drive: usize, from: usize, x: usize, to: usize, sum: usize, reach: f64, weight: f64,
+): void {
+  const advection = splat(get(terms, ADVECTION)), damping = splat(get(terms, DAMPING));
+  const r = splat(reach), w = splat(weight);
+  wrap(fast, from);
+  // On a ring of odd length the last lane falls in the halo, which is written again before it is read.
+  for (let j: usize = 0; j < bytes(fast); j += 16) {
+    const here = v128.load(from + j), slope = fastSlope(true, from + j, here, advection, damping, v128.load(drive + j));
+    useSlope(kind, true, slope, here, x + j, to + j, sum + j, r, w);
+  }
+}
+
+/** One step of the fast ring at `x`. Three more rings follow it, `area` bytes apart. */
+function fastStep(fast: i32, terms: usize, drive: usize, x: usize, area: usize, dt: f64): void {
+  const a = x + area, b = a + area, sum = b + area;
+  fastPass(FIRST, fast, terms, drive, x, x, a, sum, dt / 2, dt / 6);
+  fastPass(MIDDLE, fast, terms, drive, a, x, b, sum, dt / 2, dt / 3);
+  fastPass(MIDDLE, fast, terms, drive, b, x, a, sum, dt, dt / 3);
+  fastPass(LAST, fast, terms, drive, a, x, x, sum, 0, dt / 6);
+}
+
+/** x += L draws, where `factor` holds the diagonal of L and then the one below it. A zero lies before the draws. */
+function addBidiagonal(count: i32, factor: usize, draws: usize, x: usize): void {
+  const below = factor + bytes(count), pairs = bytes(count & ~1);
+  for (let j: usize = 0; j < pairs; j += 16) {
+    const partial = fma(v128.load(factor + j), v128.load(draws + j), v128.load(x + j));
+    v128.store(x + j, fma(v128.load(below + j), v128.load(draws + j - 8), partial));
+  }
+  if (count & 1) {
+    const l = count - 1;
+    put(x, l, get(x, l) + get(factor, l) * get(draws, l) + get(below, l) * get(draws, l - 1));
+  }
+}
+
+/**
+ * Steps the fast variables of members `begin` to `end` in place, with the slow ones frozen, and writes to `means` the
+ * mean state after each of the last `kept` steps. `factor` is that of the noise, or 0 for none. The draws run through
+ * the variables, then the steps, then the members. `work` holds seven buffers.
+ */
+export function runFast(
+  begin: i32, end: i32, work: usize, slow: i32, sector: i32, members: i32, terms: usize, factor: usize, states: usize,
+  means: usize, skipped: i32, kept: i32, dt: f64, keyHigh: u32, keyLow: u32, first: f64,
+): void {
+  const fast = slow * sector, steps = skipped + kept, area = bytes(bufferLength(slow, sector));
+  const x = work + bytes(HALO), drive = x + 4 * area, gathered = drive + area, draws = gathered + area;
+  for (let member = begin; member < end; member++) {
+    fill(7 * bufferLength(slow, sector), 0, work);
+    for (let l = 0; l < fast; l++) {
+      put(x, l, get(states, (slow + l) * members + member));
+      put(drive, l, get(terms, DRIVE) * get(states, l / sector * members + member));
+    }
+    for (let k = 0; k < steps; k++) {
+      fastStep(fast, terms, drive, x, area, dt);
+      if (factor) {
+        normals(fast, position(keyHigh, keyLow, first + (<f64>member * steps + k) * fast), draws);
+        addBidiagonal(fast, factor, draws, x);
+      }
+      if (k >= skipped) axpy(fast, 1, x, gathered);
+    }
+    for (let i = 0; i < slow; i++) put(means, i * members + member, get(states, i * members + member));
+    for (let l = 0; l < fast; l++) {
+      put(states, (slow + l) * members + member, get(x, l));
+      put(means, (slow + l) * members + member, get(gathered, l) / kept);
+    }
   }
 }

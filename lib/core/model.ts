@@ -64,6 +64,35 @@ export interface ModelParameters {
   advance(states: Matrix, perMember: Readonly<Record<string, Float64Array>>, span: Span, noise?: NoiseSource): void;
 }
 
+/** A short run of the fast variables with the slow ones frozen. */
+export interface FastBurst {
+  /** The time at its start. */
+  readonly time: number;
+  /** The first steps, which the average leaves out. */
+  readonly transientSteps: number;
+  /** The steps after those, whose end states are averaged. */
+  readonly averagingSteps: number;
+  /** The covariance of the noise added to the fast variables after each step, if they have any. */
+  readonly noise?: Covariance;
+  /** The stream of that noise. */
+  readonly random: Random;
+}
+
+/** A state split into slow variables, which come first, and fast ones. All matrices of `states` hold whole states. */
+export interface SlowFastSplit {
+  /** The number of slow variables. */
+  readonly slowSize: number;
+  /** A new matrix that holds the time derivative of the slow variables of each column. */
+  slowTendency(states: Matrix, time: number): Matrix;
+  /** Takes one deterministic step of the model's `dt` in place, with the slow variables frozen. */
+  stepFast(states: Matrix, time: number): void;
+  /**
+   * A faster way through a whole burst, in place, which returns the mean of `slowTendency`. For a burst that it cannot
+   * take, it changes nothing and returns `undefined`.
+   */
+  averageTendency?(states: Matrix, burst: FastBurst): Matrix | undefined;
+}
+
 /** A model steps a whole ensemble. What is optional here is a capability that some filters ask for. */
 export interface Model extends Space {
   /** Its name and options. */
@@ -84,6 +113,8 @@ export interface Model extends Space {
   readonly adjoint?: StepDerivative;
   /** Its parameters, if they can be estimated. */
   readonly parameters?: ModelParameters;
+  /** Its slow and fast variables, if it has both. Homogenized filters need them. */
+  readonly slowFast?: SlowFastSplit;
   /** A typical state, on the attractor if there is one. Twin experiments start their truth there. */
   spinUp?(random: Random): Float64Array;
 }
