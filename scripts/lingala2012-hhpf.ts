@@ -27,6 +27,7 @@ export const paper: Paper<SizeName> = {
   sizes: {
     repetitions: { quick: 2, full: 3, paper: 1, about: "Truths for ensembles of under 200 members." },
     cycles: { quick: 120, full: 320, about: "Their cycles, each of 1/16 of a unit of time." },
+    sparseRepetitions: { quick: 1, full: 1, about: "Their truths on the sparse network." },
     largeRepetitions: { quick: 1, full: 1, about: "Truths for ensembles of 200 or more." },
     largeCycles: { quick: 80, full: 160, paper: 320, about: "Their cycles." },
   },

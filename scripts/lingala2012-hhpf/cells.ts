@@ -3,7 +3,7 @@ import { mean } from "@sextant/sextant";
 import type { Study } from "@sextant/sextant/report";
 import { BURN_IN, type Method, type Norms, type Outcome, type Setup, trial } from "./jobs.ts";
 
-export type SizeName = "repetitions" | "cycles" | "largeRepetitions" | "largeCycles";
+export type SizeName = "repetitions" | "cycles" | "sparseRepetitions" | "largeRepetitions" | "largeCycles";
 export type Run = Study<SizeName>;
 export type Norm = keyof Norms<number>;
 /** A set-up with its runs, one on each truth. */
@@ -22,9 +22,13 @@ const LARGE = 200;
 
 /** All set-ups share their truths and observations, so differences between them are paired. */
 export async function cells(study: Run, setups: Setup[]): Promise<Cell[]> {
-  const { repetitions, cycles, largeRepetitions, largeCycles } = study.sizes;
+  const { repetitions, cycles, sparseRepetitions, largeRepetitions, largeCycles } = study.sizes;
+  function truths(members: number, sparse: boolean): number {
+    if (members >= LARGE) return largeRepetitions;
+    return sparse ? sparseRepetitions : repetitions;
+  }
   const jobs = setups.map(({ method, members, sparse = false, variant }) =>
-    Array.from({ length: members < LARGE ? repetitions : largeRepetitions }, (_, r) => ({
+    Array.from({ length: truths(members, sparse) }, (_, r) => ({
       method,
       members,
       sparse,
