@@ -127,7 +127,9 @@ const fullNetwork: Section<SizeName> = {
     study.claim("11", {
       measured: eDirect / e100,
       holds: eDirect / e100 < 1.15,
-      note: `With ${listed(MEMBERS)} particles the direct filter's E is ${listed(direct.map((cell) => meanOf(cell)))}.`,
+      note: `With ${listed(MEMBERS)} particles the direct filter's E is ${
+        listed(direct.map((cell) => meanOf(cell)))
+      }. Its weights still collapse in ${brief(100 * meanOf(most, "collapsed"))}% of cycles with 600.`,
     });
     study.claim("13", { measured: e400 / eNudged, holds: e400 / eNudged < 1.15 });
 
@@ -142,13 +144,14 @@ const fullNetwork: Section<SizeName> = {
     study.claim("12", {
       measured: listed(twenty),
       holds: Math.max(twenty[1], twenty[2]) < twenty[0],
-      note: `${order} As in the paper, the EnKF has no localization or inflation, and fewer members than observations.`,
+      note:
+        `${order} As in the paper, the EnKF has no localization or inflation, and fewer members than observations. Its comparison with the HHPF is marginal.`,
     });
     study.claim("17", {
       measured: listed(hundred.slice(1).map((cell) => meanOf(cell, "seconds") / meanOf(hundred[0], "seconds"))),
       holds: "reported",
       note:
-        "The work differs by a factor of 1.47: 96 steps of 360 variables against 128 of 396. The rest is implementation.",
+        "The work differs by a factor of 1.47: 96 steps of 360 variables against 128 of 396. The rest is implementation and load.",
     });
   },
 };
