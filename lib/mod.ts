@@ -165,3 +165,8 @@ export {
   drivenWindow,
   withDrawAdjoint,
 } from "./core/driven_path.ts";
+export {
+  MULTISCALE_AVERAGING,
+  type MultiscaleAveraging,
+  multiscaleAveraging,
+} from "./core/multiscale_averaging.ts";

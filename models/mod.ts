@@ -17,6 +17,7 @@ export * from "./lorenz96.ts";
 export * from "./lorenz96_superposed.ts";
 export * from "./npzd_plankton.ts";
 export * from "./shallow_water_drifters.ts";
+export { slowFastModel, type SlowFastModelOptions } from "./slow_fast_model.ts";
 export * from "./stochastic_advection.ts";
 export * from "./stochastic_kuramoto_sivashinsky.ts";
 export * from "./stochastic_lorenz63.ts";
