@@ -17,3 +17,4 @@ export * from "./lib/mod.ts";
 export * from "./models/mod.ts";
 export * from "./filters/mod.ts";
 export * from "./exports/implicit_sampling.ts";
+export * from "./exports/channels.ts";
