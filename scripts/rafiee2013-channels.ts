@@ -1,0 +1,297 @@
+/** Reproduces Rafiee, Barrau and Bayen (2013): optimal SIR, implicit sampling and MAP in a network of channels. */
+import { mean, sum, symmetricEigen, tabulate, variance } from "@sextant/sextant";
+import { lineChart, panels } from "@sextant/sextant/plot";
+import { type Claim, listed, type Paper, reproduce, type Section, type Study } from "@sextant/sextant/report";
+import { CHANNELS, DISTORTION, DT, FORCING, NOISE_BAND, PERIOD, RAMP } from "./rafiee2013-channels/delta.ts";
+import { oneStepGaps } from "./rafiee2013-channels/identity.ts";
+import { type Outcome, type Setup, SHOWN, THINNING, trial } from "./rafiee2013-channels/jobs.ts";
+
+type Size = "repetitions" | "steps" | "sirMembers" | "blockMembers";
+type Run = Study<Size>;
+
+const FORWARD: Setup = { method: "forward" };
+const sir = (members: number): Setup => ({ method: "sir", members });
+const block = (members: number, steps = 10, sparse = false): Setup => ({
+  method: "block",
+  members,
+  block: steps,
+  sparse,
+});
+const map = (steps = 10, sparse = false): Setup => ({ method: "map", block: steps, sparse });
+
+function nameOf({ method, sparse }: Setup): string {
+  return {
+    forward: "Forward",
+    sir: "Optimal SIR",
+    block: sparse ? "Implicit filter" : "Block sampling",
+    map: "MAP",
+  }[method];
+}
+
+/** Repetitions share their seeds across set-ups, so comparisons are paired. */
+function runs(study: Run, setup: Setup): Promise<Outcome[]> {
+  const { steps, repetitions } = study.sizes, length = setup.members ? repetitions : 1;
+  return study.jobs(trial, Array.from({ length }, (_, r) => ({ ...setup, steps, seed: study.seed("repetition", r) })));
+}
+
+async function errors(study: Run, ...setups: Setup[]): Promise<number[]> {
+  const result = [];
+  for (const setup of setups) result.push(mean((await runs(study, setup)).map(({ error }) => error)));
+  return result;
+}
+
+function errorTable(
+  id: string,
+  caption: string,
+  entries: (sizes: Run["sizes"]) => [Setup, number | null][],
+): Section<Size> {
+  return {
+    gives: [id],
+    async run(study) {
+      const rows = [];
+      for (const [setup, published] of entries(study.sizes)) {
+        const all = await runs(study, setup),
+          of = (key: Exclude<keyof Outcome, "series">) => all.map((one) => one[key]);
+        rows.push([
+          nameOf(setup),
+          setup.members ?? null,
+          setup.block ?? null,
+          published,
+          mean(of("error")),
+          all.length > 1 ? variance(of("error")) : null,
+          mean(of("errorAtEnds")),
+          setup.members ? mean(of("effectiveSize")) : null,
+          sum(of("failures")),
+          of("error").filter(Number.isNaN).length,
+        ]);
+      }
+      const scores = ["Published", "Measured", "Its variance", "At block ends", "Effective size"];
+      study.table(id, `${caption} Relative error in discharge, in percent, on the stand-in.`, {
+        columns: ["Method", "Particles", "Block", ...scores, "Failed minimisations or maps", "Diverged"],
+        rows,
+      });
+    },
+  };
+}
+
+/** The published rows up to `most` particles, and a row for `most` itself. */
+function upTo(
+  most: number,
+  make: (members: number) => Setup,
+  published: Record<number, number>,
+): [Setup, number | null][] {
+  const counts = [...Object.keys(published).map(Number).filter((members) => members < most), most];
+  return counts.map((members) => [make(members), published[members] ?? null]);
+}
+
+const tables = [
+  errorTable("table2", "Observations at every step.", ({ sirMembers, blockMembers }) => [
+    [FORWARD, 23.36],
+    ...upTo(sirMembers, sir, { 1: 10.87, 10: 10.41, 100: 10.28, 1000: 10.15 }),
+    ...upTo(blockMembers, block, { 1: 8.03, 10: 7.74, 50: 7.55 }),
+    [map(), 6.92],
+  ]),
+  errorTable("table3", "Observations every 10 steps.", ({ blockMembers }) => [
+    ...upTo(blockMembers, (members) => block(members, 10, true), { 1: 14.31, 10: 13.88, 50: 13.68 }),
+    [map(10, true), 11.72],
+  ]),
+  errorTable(
+    "table4",
+    "The length of a block.",
+    () =>
+      [[1, 10.89, 10.38], [5, 7.52, 6.2], [10, 7.74, 6.92], [20, 9.83, 8.96]].flatMap(
+        ([steps, ofBlock, ofMap]): [Setup, number][] => [[block(10, steps), ofBlock], [map(steps), ofMap]],
+      ),
+  ),
+];
+
+const facts: Section<Size> = {
+  gives: ["1", "7", "9"],
+  run(study) {
+    const metres = 0.3048 * sum(CHANNELS.map(({ length }) => length)),
+      ends = CHANNELS.flatMap(({ from, to }) => [from, to]);
+    const junctions = new Set(ends.filter((node, k) => ends.indexOf(node) < k)).size;
+    const points = sum(CHANNELS.map(({ length }) => Math.floor(length / 900) + 1));
+    study.claim("1", {
+      measured: `${metres.toFixed(1)} m, ${CHANNELS.length} channels, ${junctions} junctions`,
+      holds: Math.abs(metres - 38420) <= 1 && CHANNELS.length === 19 && junctions === 10,
+      note: `Cells of at least 900 ft give ${points} points, where the paper reports 204 cells.`,
+    });
+    const gaps = oneStepGaps(study.seed("identity"));
+    study.claim("7", { measured: Math.max(...gaps), holds: gaps.every((gap) => gap < 1e-8) });
+    const least = [5, 6, 18, 204].map((size) =>
+      symmetricEigen(tabulate(size, size, (i, j) => NOISE_BAND[Math.abs(i - j)] ?? 0)).values[size - 1]
+    );
+    study.claim("9", {
+      measured: `least eigenvalues ${listed(least)} on 5, 6, 18 and 204 cells`,
+      holds: least[0] > 0 && least.slice(1).every((value) => value < 0),
+    });
+  },
+};
+
+const oneParticle: Section<Size> = {
+  gives: ["2"],
+  async run(study) {
+    const [forward, one] = await errors(study, FORWARD, sir(1));
+    study.claim("2", { measured: one / forward, holds: one < 0.85 * forward });
+  },
+};
+
+const orderings: Section<Size> = {
+  gives: ["3", "4", "5", "6", "8", "8b"],
+  full: true,
+  async run(study) {
+    const { sirMembers, blockMembers } = study.sizes;
+    const [forward, one, many, ten] = await errors(study, FORWARD, sir(1), sir(sirMembers), block(10));
+    study.claim("3", { measured: many / one, holds: many <= one && many > 0.8 * one });
+    study.claim("4", { measured: listed([ten, many]), holds: ten < many });
+    const pairs = await errors(study, map(), block(blockMembers), map(10, true), block(blockMembers, 10, true));
+    const [denseMap, dense, sparseMap, sparse] = pairs;
+    study.claim("5", { measured: listed(pairs), holds: denseMap <= dense && sparseMap <= sparse });
+    study.claim("6", { measured: listed([forward, sparse, dense]), holds: forward > sparse && sparse > dense });
+    const lengths = await errors(study, block(10, 5), block(10, 1), map(5), map(1));
+    study.claim("8", { measured: listed(lengths), holds: lengths[0] < lengths[1] && lengths[2] < lengths[3] });
+    study.claim("8b", { measured: listed(await errors(study, block(10, 20), map(20))), holds: "reported" });
+  },
+};
+
+const timing: Section<Size> = {
+  gives: ["table5", "10"],
+  async run(study) {
+    const setups = [sir(10), sir(50), sir(500), block(10), block(50), map()],
+      paper = [0.14, 0.54, 5.16, 5.24, 25.57, 0.55];
+    const timed = await study.jobs(
+      trial,
+      setups.map((setup) => ({ ...setup, steps: 100, seed: study.seed("timing") })),
+    );
+    const seconds = timed.map(({ secondsPerStep }) => secondsPerStep);
+    study.table("table5", "Milliseconds of wall time for a step, over 100 steps. The paper's machine ran at 2.6 GHz.", {
+      columns: ["Method", "Particles", "Published", "Measured"],
+      rows: setups.map((setup, k) => [nameOf(setup), setup.members ?? null, 1000 * paper[k], 1000 * seconds[k]]),
+    });
+    study.claim("10", {
+      measured: listed([Math.log10(seconds[2] / seconds[1]), Math.log(seconds[4] / seconds[3]) / Math.log(5)]),
+      holds: "reported",
+      note: "Times vary with the machine's load. Block sampling shares one Hessian among its particles.",
+    });
+  },
+};
+
+const figures: Section<Size> = {
+  gives: ["fig7", "fig8", "fig9", "fig10"],
+  async run(study) {
+    const setups = [FORWARD, sir(study.sizes.sirMembers), block(study.sizes.blockMembers), map()],
+      all: Outcome["series"][] = [];
+    for (const setup of setups) all.push((await runs(study, setup))[0].series);
+    const hours = (y: number[]) => y.map((_, k) => (k + 1) * THINNING * DT / 3600), x = hours(all[0].error);
+    const forcing = Object.entries(FORCING).map(([node, { mean = 0, cos = 0, sin = 0 }]) => {
+      const phases = x.map((hour) => 2 * Math.PI * 3600 * hour / PERIOD);
+      const y = phases.map((w, k) => Math.min(1, 3600 * x[k] / RAMP) * (mean + cos * Math.cos(w) + sin * Math.sin(w)));
+      return { name: `Node ${node}`, x, y };
+    });
+    study.figure(
+      "fig7",
+      "The stand-in boundary series, before their errors are added.",
+      panels([
+        lineChart({ x: "Hours", y: "Outflow (ft³/s)", series: forcing.filter(({ name }) => name !== "Node 4") }),
+        lineChart({ x: "Hours", y: "Stage at node 4 (ft)", series: forcing.filter(({ name }) => name === "Node 4") }),
+      ]),
+    );
+    const places = (wanted: string, label: string, count: number) =>
+      panels(SHOWN.flatMap(([field, channel], k) => {
+        if (field !== wanted) return [];
+        const estimates = all.slice(0, count).map(({ estimate }, s) => ({
+          name: nameOf(setups[s]),
+          x: hours(estimate[k]),
+          y: estimate[k],
+        }));
+        const truth = { name: "Truth", x, y: all[0].truth[k], style: "dashed" as const, color: "black" };
+        return [
+          lineChart({ title: `Channel ${channel}`, x: "Hours", y: label, height: 170, series: [...estimates, truth] }),
+        ];
+      }));
+    study.figure("fig8", "Stage without assimilation, on the stand-in.", places("H", "Stage (ft)", 1));
+    study.figure(
+      "fig9",
+      "Discharge in six channels with no gauge, on the stand-in.",
+      places("Q", "Discharge (ft³/s)", 2),
+    );
+    study.figure(
+      "fig10",
+      "The relative error in discharge, on the stand-in.",
+      lineChart({
+        x: "Hours",
+        y: { label: "Error (%)", log: true },
+        width: 800,
+        series: all.map(({ error }, s) => ({ name: nameOf(setups[s]), x: hours(error), y: error })),
+      }),
+    );
+  },
+};
+
+function ordering(statement: string, published: Claim["published"], full = true): Claim {
+  return { statement, published, basis: "published", standIn: true, full };
+}
+
+export const paper: Paper<Size> = {
+  id: "rafiee2013-channels",
+  title: "State estimation in large-scale open channel networks using sequential Monte Carlo methods",
+  citation: "Rafiee, Barrau and Bayen (2013), Water Resources Research 49, doi:10.1029/2011WR011608",
+  notes: [
+    "Every run is a stand-in. The network, time step, gauges and noise levels are the paper's, but its truth and " +
+    "boundary data came from the DSM2 model and are not given. Orderings can be compared; percentages cannot. " +
+    "Figure 6, of DSM2 against field gauges, cannot be reproduced.",
+    "Our truth has Manning's n of 0.035 against the model's 0.025, and widths and depths off by up to " +
+    `${100 * DISTORTION}%, a setting fitted so that the forward error is near the paper's. Sections are rectangles, ` +
+    "boundary errors are independent in each step, and an intake at node 11 stands for the reservoir at node 12.",
+    "The published process covariance is indefinite, so each channel's eigenvalues are raised to 0.01. Depths get no " +
+    "noise, so the unknowns are the whitened noises. Minimisations are Gauss-Newton, stop 0.05 standard deviations " +
+    "from the minimum, and share one Hessian among the particles of a window.",
+    "The implicit filter, block sampling and MAP are scored on smoothed paths, which use later observations of their " +
+    "block. The tables also give the error at block ends. Particles are resampled when half are effective. " +
+    "Repetitions differ in observation errors and draws; MAP runs once, on the first one's observations.",
+  ],
+  jobs: import.meta.resolve("./rafiee2013-channels/jobs.ts"),
+  sizes: {
+    repetitions: { quick: 1, full: 2, paper: 10, about: "Runs of each particle method." },
+    steps: { quick: 720, full: 3000, paper: 6000, about: "Steps of 15 s; 3000 are one tide." },
+    sirMembers: { quick: 10, full: 1000, about: "The most particles of optimal SIR." },
+    blockMembers: { quick: 10, full: 50, about: "The most particles of the implicit filter and of block sampling." },
+  },
+  claims: {
+    1: {
+      statement: "The network has 38,420 ± 1 m in 19 channels, and 10 junctions.",
+      basis: "published",
+      published: 38420,
+    },
+    2: ordering("Optimal SIR with one particle has under 0.85 of the forward error.", 0.47, false),
+    3: ordering("With 1000 particles, optimal SIR has between 0.8 and 1 of its error with one.", 0.93),
+    4: ordering("Block sampling with 10 particles has less error than optimal SIR with 1000.", "7.74, 10.15"),
+    5: ordering(
+      "MAP has no more error than 50 implicit particles, with dense and then with sparse observations.",
+      "6.92, 7.55, 11.72, 13.68",
+    ),
+    6: ordering(
+      "The error falls from the forward run to the implicit filter with sparse observations, and to block sampling.",
+      "23.36, 13.68, 7.55",
+    ),
+    7: {
+      statement: "Blocks of one step have the optimal proposal's mean, covariance and weights, within 1e-8.",
+      basis: "ours",
+    },
+    8: ordering("Blocks of 5 steps beat blocks of 1, for block sampling and then for MAP.", "7.52, 10.89, 6.20, 10.38"),
+    "8b": ordering(
+      "The errors of block sampling and MAP with blocks of 20 steps, which rise in the paper.",
+      "9.83, 8.96",
+    ),
+    9: { statement: "The published process covariance is indefinite on 6 or more cells.", basis: "ours" },
+    10: ordering(
+      "The log-log slope of time against particles, for optimal SIR and block sampling.",
+      "0.98, 0.98",
+      false,
+    ),
+  },
+  sections: [facts, oneParticle, ...tables, orderings, timing, figures],
+};
+
+if (import.meta.main) Deno.exit(await reproduce(paper));
