@@ -6,7 +6,7 @@ import { CHANNELS, DISTORTION, DT, FORCING, NOISE_BAND, PERIOD, RAMP } from "./r
 import { oneStepGaps } from "./rafiee2013-channels/identity.ts";
 import { type Outcome, type Setup, SHOWN, THINNING, trial } from "./rafiee2013-channels/jobs.ts";
 
-type Size = "repetitions" | "steps" | "sirMembers" | "blockMembers";
+type Size = "repetitions" | "largeRepetitions" | "steps" | "sirMembers" | "blockMembers";
 type Run = Study<Size>;
 
 const FORWARD: Setup = { method: "forward" };
@@ -30,7 +30,8 @@ function nameOf({ method, sparse }: Setup): string {
 
 /** Repetitions share their seeds across set-ups, so comparisons are paired. */
 function runs(study: Run, setup: Setup): Promise<Outcome[]> {
-  const { steps, repetitions } = study.sizes, length = setup.members ? repetitions : 1;
+  const { steps, repetitions, largeRepetitions } = study.sizes, { members } = setup;
+  const length = !members ? 1 : members > 10 ? largeRepetitions : repetitions;
   return study.jobs(trial, Array.from({ length }, (_, r) => ({ ...setup, steps, seed: study.seed("repetition", r) })));
 }
 
@@ -138,7 +139,7 @@ const oneParticle: Section<Size> = {
 };
 
 const orderings: Section<Size> = {
-  gives: ["3", "4", "5", "6", "8", "8b"],
+  gives: ["3", "4", "5", "5b", "6", "8", "8b"],
   full: true,
   async run(study) {
     const { sirMembers, blockMembers } = study.sizes;
@@ -147,7 +148,15 @@ const orderings: Section<Size> = {
     study.claim("4", { measured: listed([ten, many]), holds: ten < many });
     const pairs = await errors(study, map(), block(blockMembers), map(10, true), block(blockMembers, 10, true));
     const [denseMap, dense, sparseMap, sparse] = pairs;
-    study.claim("5", { measured: listed(pairs), holds: denseMap <= dense && sparseMap <= sparse });
+    const [forgetful] = await errors(study, { ...map(), forgetful: true });
+    const unbiased = await errors(study, ...[map(), block(10)].map((setup) => ({ ...setup, unbiased: true })));
+    study.claim("5", {
+      measured: listed(pairs),
+      holds: denseMap <= dense && sparseMap <= sparse,
+      note: "MAP carries a covariance that assumes white model noise, while the stand-in's error is a bias. Started " +
+        `in each window with no uncertainty, as a particle is, its dense error is ${listed([forgetful])}. See also 5b.`,
+    });
+    study.claim("5b", { measured: listed(unbiased), holds: unbiased[0] <= unbiased[1] });
     study.claim("6", { measured: listed([forward, sparse, dense]), holds: forward > sparse && sparse > dense });
     const lengths = await errors(study, block(10, 5), block(10, 1), map(5), map(1));
     study.claim("8", { measured: listed(lengths), holds: lengths[0] < lengths[1] && lengths[2] < lengths[3] });
@@ -253,7 +262,8 @@ export const paper: Paper<Size> = {
   ],
   jobs: import.meta.resolve("./rafiee2013-channels/jobs.ts"),
   sizes: {
-    repetitions: { quick: 1, full: 2, paper: 10, about: "Runs of each particle method." },
+    repetitions: { quick: 1, full: 2, paper: 10, about: "Runs of each method with up to 10 particles." },
+    largeRepetitions: { quick: 1, full: 1, paper: 10, about: "Runs of each method with more particles." },
     steps: { quick: 720, full: 3000, paper: 6000, about: "Steps of 15 s; 3000 are one tide." },
     sirMembers: { quick: 10, full: 1000, about: "The most particles of optimal SIR." },
     blockMembers: { quick: 10, full: 50, about: "The most particles of the implicit filter and of block sampling." },
@@ -271,6 +281,13 @@ export const paper: Paper<Size> = {
       "MAP has no more error than 50 implicit particles, with dense and then with sparse observations.",
       "6.92, 7.55, 11.72, 13.68",
     ),
+    "5b": {
+      statement:
+        "Where the truth is the filters' own model with its noise, MAP has no more error than block sampling with 10 particles.",
+      basis: "ours",
+      standIn: true,
+      full: true,
+    },
     6: ordering(
       "The error falls from the forward run to the implicit filter with sparse observations, and to block sampling.",
       "23.36, 13.68, 7.55",

@@ -4,6 +4,7 @@ import {
   type Filter,
   implicitBlockFilter,
   integrate,
+  matrix,
   mean,
   type Model,
   observe,
@@ -21,6 +22,10 @@ export interface Setup {
   block?: number;
   /** Whether only a window's last step is observed. */
   sparse?: boolean;
+  /** Whether MAP starts each window with no uncertainty, as a particle does. */
+  forgetful?: boolean;
+  /** Whether the truth is the filters' own model with its noise. Every step must then be observed. */
+  unbiased?: boolean;
 }
 
 export interface Outcome {
@@ -46,9 +51,16 @@ function freeRun(model: Model, steps: number): Float64Array[] {
   return Array.from({ length: steps }, (_, k) => integrate(model, state, { start: k * DT, end: (k + 1) * DT }).slice());
 }
 
-function filterOf({ method, members = 1 }: Setup): Filter {
+function filterOf({ method, members = 1, forgetful }: Setup): Filter {
   const search = { recordPath: true, tolerance: 0.05 }, size = { members: Math.max(members, 2) };
-  if (method === "map") return weakConstraint4dVar(search);
+  if (method === "map") {
+    const map = weakConstraint4dVar(search);
+    const forecast: typeof map.forecast = (state, cycle) => {
+      state.covariance = matrix(cycle.model.size, cycle.model.size);
+      return map.forecast(state, cycle);
+    };
+    return forgetful ? { ...map, forecast } : map;
+  }
   const filter = method === "sir" ? optimalSir(size) : implicitBlockFilter({ ...search, ...size, sharedHessian: true });
   // The library starts two particles at least, and the paper also runs one.
   return { ...filter, start: ({ prior, random }) => ({ members: prior.sample(members, random) }) };
@@ -56,15 +68,16 @@ function filterOf({ method, members = 1 }: Setup): Filter {
 
 export function trial({ steps, seed, ...setup }: Setup & { steps: number; seed: number }): Outcome {
   const { method, block = 1, sparse = false } = setup, cycles = Math.floor(steps / block);
-  const model = assumedDelta(steps), truth = trueDelta(), actual = freeRun(truth, steps), points = model.size / 2;
+  const model = assumedDelta(steps), truth = setup.unbiased ? model : trueDelta(), points = model.size / 2;
   const start = model.spinUp!(new Random(1)), trueStart = truth.spinUp!(new Random(1));
   const path = method === "forward" ? freeRun(model, steps) : [], sizes: number[] = [];
-  let failures = 0, diverged = false, seconds = 0;
+  let actual = freeRun(truth, steps), failures = 0, diverged = false, seconds = 0;
   if (method !== "forward") {
     const variables = GAUGED.map((channel) => middleOf(model, "Q", channel));
     const observations = observe({ variables, everySteps: sparse ? block : 1, errorStd: Math.sqrt(50) });
     const initial = { mean: start, covariance: model.noise!.covariance };
     const experiment = twin({ model, truth, observations, initial, cycles, window: sparse ? 1 : block, seed }).stored();
+    if (setup.unbiased) actual = Array.from(experiment.observed(), (seen) => seen.truth!);
     const began = performance.now();
     try {
       for (const { analysis, diagnostics } of experiment.steps(filterOf(setup))) {
