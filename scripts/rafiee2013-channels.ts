@@ -144,7 +144,13 @@ const orderings: Section<Size> = {
   async run(study) {
     const { sirMembers, blockMembers } = study.sizes;
     const [forward, one, many, ten] = await errors(study, FORWARD, sir(1), sir(sirMembers), block(10));
-    study.claim("3", { measured: many / one, holds: many <= one && many > 0.8 * one });
+    study.claim("3", {
+      measured: many / one,
+      holds: many <= one && many > 0.8 * one,
+      note:
+        "This is marginal: the error hardly depends on the number of particles (table 2). The stand-in's error is a " +
+        "bias far above the assumed noise, so the sampling error that more particles remove is a small part of it (compare 5b).",
+    });
     study.claim("4", { measured: listed([ten, many]), holds: ten < many });
     const pairs = await errors(study, map(), block(blockMembers), map(10, true), block(blockMembers, 10, true));
     const [denseMap, dense, sparseMap, sparse] = pairs;
@@ -252,7 +258,8 @@ export const paper: Paper<Size> = {
     "Figure 6, of DSM2 against field gauges, cannot be reproduced.",
     "Our truth has Manning's n of 0.035 against the model's 0.025, and widths and depths off by up to " +
     `${100 * DISTORTION}%, a setting fitted so that the forward error is near the paper's. Sections are rectangles, ` +
-    "boundary errors are independent in each step, and an intake at node 11 stands for the reservoir at node 12.",
+    "and an intake at node 11 stands for the reservoir at node 12. Boundary errors are independent in each step; " +
+    "drawn every 15 minutes, they put the forward error near 60% even with the table's own widths and depths.",
     "The published process covariance is indefinite, so each channel's eigenvalues are raised to 0.01. Depths get no " +
     "noise, so the unknowns are the whitened noises. Minimisations are Gauss-Newton, stop 0.05 standard deviations " +
     "from the minimum, and share one Hessian among the particles of a window.",
