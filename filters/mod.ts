@@ -64,6 +64,7 @@ export { type DomainLikelihood, domainLikelihood } from "./particle/domain_weigh
 export { gaussianResampling } from "./particle/gaussian_resampling.ts";
 export { HOMOGENIZED_SIR, homogenizedSir, type HomogenizedSirOptions } from "./particle/homogenized_sir.ts";
 export * from "./particle/iewpf.ts";
+export * from "./particle/implicit_block_filter.ts";
 export * from "./particle/implicit_filter.ts";
 export * from "./particle/merging_local_pf.ts";
 export { metropolisResampling } from "./particle/metropolis_resampling.ts";
@@ -77,3 +78,4 @@ export * from "./particle/smoothed_local_sir.ts";
 export { SMOOTHED_SIR, smoothedSir } from "./particle/smoothed_sir.ts";
 export { type DomainEstimate, spreadJitter } from "./particle/spread_jitter.ts";
 export { VECTOR_WEIGHTS, type VectorWeightOptions } from "./particle/vector_weights.ts";
+export * from "./variational/weak_constraint_4dvar.ts";
