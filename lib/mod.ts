@@ -158,15 +158,5 @@ export {
 } from "./math/newton.ts";
 export * from "./math/scalar_root.ts";
 export * from "./math/gauss_lobatto.ts";
-export {
-  type Drive,
-  type DrivenPath,
-  type DrivenWindow,
-  drivenWindow,
-  withDrawAdjoint,
-} from "./core/driven_path.ts";
-export {
-  MULTISCALE_AVERAGING,
-  type MultiscaleAveraging,
-  multiscaleAveraging,
-} from "./core/multiscale_averaging.ts";
+export { type Drive, type DrivenPath, type DrivenWindow, drivenWindow, withDrawAdjoint } from "./core/driven_path.ts";
+export { MULTISCALE_AVERAGING, type MultiscaleAveraging, multiscaleAveraging } from "./core/multiscale_averaging.ts";

@@ -1,11 +1,6 @@
 /** The public models. */
 export * from "./channel_network/channel_network.ts";
-export {
-  RIVER_CHANNEL,
-  type RiverBoundary,
-  type RiverChannel,
-  type RiverSeries,
-} from "./channel_network/layout.ts";
+export { RIVER_CHANNEL, type RiverBoundary, type RiverChannel, type RiverSeries } from "./channel_network/layout.ts";
 export * from "./command.ts";
 export {
   odeModel,

@@ -109,6 +109,7 @@ export function withSharedError(model: Model, covariance: Covariance, seed: numb
     settings: { ...model.settings, sharedErrorSeed: seed },
     shortSteps: false,
     parameters: undefined,
+    slowFast: undefined,
     advance(states, span, source): void {
       for (let step = 0; step < span.steps; step++) {
         const time = span.time + step * span.dt;

@@ -27,7 +27,11 @@ function judge({ consistency, count }: InnovationStatistics): string {
 }
 
 /** The rows of a summary that account for the observations. */
-export function observationRows(counts: ObservationCounts, innovations: InnovationStatistics): string[][] {
+export function observationRows(
+  counts: ObservationCounts,
+  innovations: InnovationStatistics,
+  looksAhead = false,
+): string[][] {
   const reasons = Object.entries(counts.reasons).map(([reason, count]) => `${count} ${reason}`).join(", ");
   const { mean, rms, forecastSpread, errorStd, analysisRms, consistency } = innovations;
   const tally = [
@@ -42,7 +46,12 @@ export function observationRows(counts: ObservationCounts, innovations: Innovati
       `RMS ${formatCell(rms)}, mean ${formatCell(mean)}; after the analysis, RMS ${formatCell(analysisRms)}`,
     ],
     ["Expected from", `forecast spread ${formatCell(forecastSpread)} and observation error ${formatCell(errorStd)}`],
-    ["Consistency", `${formatCell(consistency)}, where 1 is ideal: the innovations are ${judge(innovations)}`],
+    [
+      "Consistency",
+      looksAhead
+        ? "not judged, since this filter's forecast has already seen the observations"
+        : `${formatCell(consistency)}, where 1 is ideal: the innovations are ${judge(innovations)}`,
+    ],
   ];
 }
 
@@ -64,7 +73,7 @@ export function summaryRows(result: Result, names: (index: number) => string): s
       } s`,
     ],
     ...scores.map(([label, key]) => [label, both(key).join(", ")]),
-    ...observationRows(result.observations, result.innovations),
+    ...observationRows(result.observations, result.innovations, result.looksAhead),
     ...result.logLikelihood === undefined ? [] : [["Log-likelihood", result.logLikelihood.toFixed(3)]],
     ...Object.entries(result.diagnostics).map(([name, value]) => [`Mean ${name}`, formatCell(value)]),
     ...(final.mean.length > MOST_LISTED ? [] : final.mean).map((mean, i) => [

@@ -125,6 +125,7 @@ function run(design: Design, filter: Filter, options: RunOptions): Result {
     seed,
     settings,
     seconds: seconds(),
+    ...filter.looksAhead && { looksAhead: true },
     diverged,
     ...summarize(recording, !!diverged),
   };

@@ -87,6 +87,8 @@ export interface Result {
   ranks?: Staged<number[]>;
   /** The statistics of observation minus forecast. */
   innovations: InnovationStatistics;
+  /** Whether the forecasts had seen the observations, as a proposal's do. Their errors and innovations are then too small. */
+  looksAhead?: boolean;
   /** The log density of all observations, burn-in included, if the filter gave it in every cycle. */
   logLikelihood?: number;
   /** The counts of observations, burn-in included. */

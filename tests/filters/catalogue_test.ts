@@ -1,6 +1,7 @@
 /** Every filter in the catalogue, built from plain data, on problems that it was not written for. */
 import { assert, assertEquals, assertThrows } from "@std/assert";
 import * as S from "@sextant/sextant";
+import { summaryRows } from "../../lib/report/run_report.ts";
 import { pack, unpack } from "../../lib/io/pack.ts";
 import { ringBatch } from "../support/problems.ts";
 import { range } from "../support/reference.ts";
@@ -19,7 +20,11 @@ const NEEDS = {
 };
 
 /** The filters that must refuse this problem, and words from the refusal. */
-const REFUSES = { "drifter-hybrid": "split into a flow and its tracers", "aliased-kalman": "a batch must observe" };
+const REFUSES = {
+  "drifter-hybrid": "split into a flow and its tracers",
+  "aliased-kalman": "a batch must observe",
+  "homogenized-sir": "not split into slow and fast",
+};
 
 const model = S.stepModel({
   size: SIZE,
@@ -55,6 +60,11 @@ for (const { name, options } of named("filter")) {
     }
   });
 }
+
+Deno.test("consistency is judged only from forecasts that have not seen the observations", () => {
+  const judged = (filter) => summaryRows(experiment.run(filter), String).join().includes("where 1 is ideal");
+  assertEquals([S.sir({ members: 40 }), S.optimalSir({ members: 40 })].map(judged), [true, false]);
+});
 
 Deno.test("names in the catalogue are unique within their kind", () => {
   assertEquals(new Set(CATALOGUE.map(({ kind, name }) => `${kind} ${name}`)).size, CATALOGUE.length);
