@@ -16,7 +16,7 @@ import type { Cycle, Filter } from "../../lib/core/filter.ts";
 import { applyBounds, integrate, type Model, spansOf, stepsOf, variableName } from "../../lib/core/model.ts";
 import { functionOperator } from "../../lib/core/operators.ts";
 import { type MarkedOptions, type Options, resolveOptions, settingsOf } from "../../lib/core/options.ts";
-import { InputError, NumericalError, suggestion } from "../../lib/errors.ts";
+import { InputError, suggestion } from "../../lib/errors.ts";
 import { type Curvature, curvatureOf } from "../../lib/math/curvature.ts";
 import { type ImplicitSample, quadraticMapSample, randomMapSample } from "../../lib/math/implicit_maps.ts";
 import { lbfgs, type Objective } from "../../lib/math/lbfgs.ts";
@@ -25,7 +25,14 @@ import { type CurvedMinimum, gradientDescent, newton } from "../../lib/math/newt
 import { dot, mean } from "../../lib/math/vector.ts";
 import { quantile } from "../../lib/scores/statistics.ts";
 import { additiveNoiseOf } from "./conditioned_noise.ts";
-import { type Misfit, misfitOf, noiseObjective, type ParticleObjective, pathObjectives } from "./implicit_objective.ts";
+import {
+  type Misfit,
+  misfitOf,
+  noiseObjective,
+  type ParticleObjective,
+  pathObjectives,
+  tolerant,
+} from "./implicit_objective.ts";
 import {
   particleFilter,
   type ParticleOptions,
@@ -143,19 +150,6 @@ function objectivesOf(
     ? windowWithParameters(particles, cycle, rowsOf(model, parameters))
     : drivenWindow(model, cycle);
   return (start) => noiseObjective(driven, misfit, start);
-}
-
-/** A trial point at which the model breaks down is only a point of no probability. */
-function tolerant(objective: Objective): Objective {
-  return (x, gradient) => {
-    try {
-      return objective(x, gradient);
-    } catch (error) {
-      if (!(error instanceof NumericalError)) throw error;
-      gradient.fill(NaN);
-      return Infinity;
-    }
-  };
 }
 
 function fullCurvature(objective: Objective, x: Float64Array): Curvature | undefined {

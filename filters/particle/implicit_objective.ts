@@ -8,6 +8,7 @@ import { type DrivenPath, type DrivenWindow, dropHeldRows } from "../../lib/core
 import { applyBounds, type Model, type Span } from "../../lib/core/model.ts";
 import { addNoise } from "../../lib/core/model_noise.ts";
 import { type Batch, residualsOf } from "../../lib/core/observations.ts";
+import { NumericalError } from "../../lib/errors.ts";
 import { tabulateBand } from "../../lib/math/band.ts";
 import { type Curvature, curvatureOf, whitenedCurvature } from "../../lib/math/curvature.ts";
 import type { Objective } from "../../lib/math/lbfgs.ts";
@@ -156,5 +157,18 @@ export function pathObjectives(
       return squares / 2;
     }
     return { size: count * size, logConstant, objective, unknownsOf, curvatureAt, endOf: (x) => stateOf(x, last) };
+  };
+}
+
+/** A trial point at which the model breaks down is only a point of no probability. */
+export function tolerant(objective: Objective): Objective {
+  return (x, gradient) => {
+    try {
+      return objective(x, gradient);
+    } catch (error) {
+      if (!(error instanceof NumericalError)) throw error;
+      gradient.fill(NaN);
+      return Infinity;
+    }
   };
 }

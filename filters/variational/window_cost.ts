@@ -6,12 +6,17 @@ import type { Cycle } from "../../lib/core/filter.ts";
 import { applyBounds, type Span, stepsOf } from "../../lib/core/model.ts";
 import type { Batch } from "../../lib/core/observations.ts";
 import { joined } from "../../lib/core/window.ts";
-import { NumericalError } from "../../lib/errors.ts";
 import { asColumn, identity, type Matrix, matrix, rowRange, temporary, temporaryCopy } from "../../lib/math/matrix.ts";
 import { multiply } from "../../lib/math/product.ts";
 import { addTripletProduct, compactTriplets, type Triplets } from "../../lib/math/triplets.ts";
 import { resident, scoped } from "../../lib/wasm/memory.ts";
-import { type Misfit, misfitOf, noiseObjective, type ParticleObjective } from "../particle/implicit_objective.ts";
+import {
+  type Misfit,
+  misfitOf,
+  noiseObjective,
+  type ParticleObjective,
+  tolerant,
+} from "../particle/implicit_objective.ts";
 
 /** The options of every filter that minimises over a window. */
 export const WINDOW_SEARCH = {
@@ -124,15 +129,7 @@ export function observedWindow(cycle: Cycle): ObservedWindow {
     const problem = noiseObjective({ size: total, run }, stacked, start);
     return {
       ...problem,
-      objective(unknowns, gradient): number {
-        try {
-          return problem.objective(unknowns, gradient);
-        } catch (error) {
-          // A trial path on which the model breaks down has no probability.
-          if (error instanceof NumericalError) return Infinity;
-          throw error;
-        }
-      },
+      objective: tolerant(problem.objective),
       statesOf(unknowns): Float64Array[] {
         problem.endOf(unknowns);
         return latest;
