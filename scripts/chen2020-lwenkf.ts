@@ -17,7 +17,7 @@ export const paper: Paper<SizeName> = {
     "The paper gives none of its tuned parameters, so all are fitted. chen2020-lwenkf/tune.ts finds them by Bayesian " +
     "optimisation on another seed, and keeps them in tuned.json. On Lorenz-96 each filter, N and h has 32 trials of 450 " +
     "cycles; N = 160 has 25 of 350 and lends its values to N = 320, and the ring of 100 takes those of the ring of 40. On " +
-    "the channel each has 16 trials of 65 days on a grid half as fine, or 7 where only c is free. Such short trials " +
+    "the channel each has 7 trials of 32 days, with λ = 1, or of 65 days on a grid half as fine where only c is free. Such short trials " +
     "leave the settings rough, the more so for the LWEnKF, which has the most. Many lie at an end of their range, above all c.",
     "The LWEnKF and the LPF get a fitted inflation of the forecast, which the paper mentions only for the other two " +
     "filters, and the search allows factors above its 1.2. The table of readings shows the LWEnKF without it.",

@@ -1,6 +1,6 @@
 /**
- * Finds the parameters of every filter again, and rewrites tuned.json, in about 15 minutes:
- * `deno run -A scripts/chen2020-lwenkf/tune.ts [PREFIX]`. A prefix such as "abs LPF" picks the set-ups to search.
+ * Finds the parameters of every filter again, and rewrites tuned.json, in about 20 minutes:
+ * `deno run -A scripts/chen2020-lwenkf/tune.ts [PATTERN]`. A pattern such as "abs LPF" picks the set-ups to search.
  */
 import { type Average, bayesianMinimum, type ParameterRange, setThreadCount } from "@sextant/sextant";
 import { type ChannelCase, channelTrial } from "./channel.ts";
@@ -57,13 +57,22 @@ function ringSearch(problem: RingCase, choice: Omit<Choice, "tuning">): Search {
   };
 }
 
-/** The score is the error of u, on a grid half as fine. */
+const CHANNEL_RANGES: Partial<Record<Method, Search["ranges"]>> = {
+  "LEnKF-adaptive": { c: between(0.5, 3) },
+  LEnKF: { c: between(1.2, 3), excess: between(0.1, 1.2) },
+  LWEnKF: { c: between(1.2, 3), excess: between(0.1, 1.2), floor: between(0.03, 0.3) },
+  LPF: { c: between(1.2, 3), excess: between(0.004, 0.2), floor: between(0.003, 0.3) },
+};
+
+/** The score is the error of u. A fixed inflation does not carry over between grids, so it is found on the scored one. */
 function channelSearch(problem: ChannelCase, method: Method): Search {
-  const choice = channelChoice(method), run = { case: problem, columns: 32, days: 65, droppedDays: 15, seed: SEED };
+  const adaptive = method === "LEnKF-adaptive", choice = channelChoice(method);
+  const size = adaptive ? { columns: 32, days: 65, droppedDays: 15 } : { columns: 64, days: 32, droppedDays: 12 };
+  const run = { case: problem, ...size, seed: SEED };
   return {
     key: keyOf(`channel ${problem}`, choice),
-    ranges: rangesOf(method, between(0.5, 3)),
-    effort: method === "LEnKF-adaptive" ? { initial: 4, guided: 3 } : { initial: 7, guided: 9 },
+    ranges: CHANNEL_RANGES[method]!,
+    effort: { initial: 4, guided: 3 },
     score(tuning): Average {
       const { rmse, standardError } = channelTrial({ ...choice, tuning, ...run });
       return { mean: rmse[2], standardError: standardError[2] };
@@ -87,7 +96,11 @@ function searches(): Search[] {
 if (import.meta.main) {
   setThreadCount(1);
   const found = { ...TUNED };
-  for (const { key, ranges, effort, score } of searches().filter(({ key }) => key.startsWith(Deno.args[0] ?? ""))) {
+  for (
+    const { key, ranges, effort, score } of searches().filter(({ key }) =>
+      new RegExp(`^${Deno.args[0] ?? ""}`).test(key)
+    )
+  ) {
     const { best } = await bayesianMinimum(ranges, (batch) => batch.map(score), { ...effort, batch: 3, seed: SEED });
     found[key] = Object.fromEntries(
       Object.entries(best.parameters).map(([name, value]) => [name, +value.toPrecision(3)]),
