@@ -32,3 +32,10 @@
 /** Loads one double into the low lane, for the odd element at the end of a row. */
 @inline export function loadOne(address: usize): v128 { return v128.load64_zero(address); }
 @inline export function storeOne(address: usize, value: v128): void { store<f64>(address, low(value)); }
+
+// Both lanes where `pair` is set, and otherwise the low one, for the last of an odd count.
+@inline export function loadLanes(address: usize, pair: bool): v128 { return pair ? v128.load(address) : loadOne(address); }
+@inline export function storeLanes(address: usize, value: v128, pair: bool): void {
+  if (pair) v128.store(address, value);
+  else storeOne(address, value);
+}

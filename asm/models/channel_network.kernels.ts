@@ -4,7 +4,7 @@
 // `channels` has 7 doubles a channel: first point, last point, width, starting depth, spacing, slope, friction factor.
 // `nodes` has, for each node: 1 if its stage is imposed, its number of ends, and each end as 2 channel + (1 if last).
 // `work` has 8 vectors a point (see `survey`); `feet` has 4 vectors for each end of the node in hand.
-import { add, bytes, div, fma, fnma, get, getInt, mul, put, putInt, splat, storeOne, sub } from "../simd";
+import { add, bytes, div, fma, fnma, get, getInt, mul, put, putInt, splat, storeLanes, sub } from "../simd";
 
 @inline const FLOW = 0;
 @inline const DEPTH = 1;
@@ -21,10 +21,6 @@ import { add, bytes, div, fma, fnma, get, getInt, mul, put, putInt, splat, store
   v128.store(work + (<usize>(8 * point + field) << 4), value);
 }
 @inline function read(address: usize, pair: bool): v128 { return pair ? v128.load(address) : v128.load64_splat(address); }
-@inline function write(address: usize, value: v128, pair: bool): void {
-  if (pair) v128.store(address, value);
-  else storeOne(address, value);
-}
 @inline function between(work: usize, end: i32, inner: i32, field: i32, share: v128): v128 {
   return fma(share, sub(at(work, inner, field), at(work, end, field)), at(work, end, field));
 }
@@ -71,9 +67,9 @@ function interior(count: i32, channels: usize, points: i32, dt: f64, x: usize, r
     for (let p = <i32>get(channel, 0) + 1; p < last; p++) {
       const before = at(work, p - 1, FLOW), after = at(work, p + 1, FLOW);
       const driven = fma(splat(dt), add(at(work, p - 1, SOURCE), at(work, p + 1, SOURCE)), add(before, after));
-      write(x + row * p, fnma(splat(ratio), sub(at(work, p + 1, FLUX), at(work, p - 1, FLUX)), mul(half, driven)), pair);
+      storeLanes(x + row * p, fnma(splat(ratio), sub(at(work, p + 1, FLUX), at(work, p - 1, FLUX)), mul(half, driven)), pair);
       const depth = mul(half, add(at(work, p - 1, DEPTH), at(work, p + 1, DEPTH)));
-      write(x + row * (points + p), fnma(perWidth, sub(after, before), depth), pair);
+      storeLanes(x + row * (points + p), fnma(perWidth, sub(after, before), depth), pair);
     }
   }
 }
@@ -122,8 +118,8 @@ export function step(
       for (let e = 0; e < ends; e++) {
         const code = getInt(node, 2 + e), channel = channels + bytes(7 * (code >> 1)), p = <i32>get(channel, code & 1);
         const foot = feet + bytes(8 * e), flow = fnma(v128.load(foot, 16), rise, v128.load(foot));
-        write(x + row * p, code & 1 ? flow : f64x2.neg(flow), pair);
-        write(x + row * (points + p), add(rise, splat(get(channel, 3))), pair);
+        storeLanes(x + row * p, code & 1 ? flow : f64x2.neg(flow), pair);
+        storeLanes(x + row * (points + p), add(rise, splat(get(channel, 3))), pair);
       }
       node += 4 * (2 + ends);
     }

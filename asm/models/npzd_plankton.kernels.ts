@@ -1,22 +1,13 @@
 // Daily Euler steps of the plankton model. The rows are P, Z, N, D and the growth anomaly; lanes run across members.
-import { add, bytes, div, fma, fnma, loadOne, mul, splat, storeOne, sub } from "../simd";
-
-@inline function read(address: usize, pair: bool): v128 {
-  return pair ? v128.load(address) : loadOne(address);
-}
-
-@inline function write(address: usize, value: v128, pair: bool): void {
-  if (pair) v128.store(address, value);
-  else storeOne(address, value);
-}
+import { add, bytes, div, fma, fnma, loadLanes, mul, splat, storeLanes, sub } from "../simd";
 
 /** Advances the members in place. Each step first raises the four concentrations to their `floors`. */
 export function advance(members: i32, states: usize, steps: i32, excretion: f64, floors: usize): void {
   const row = bytes(members), tenth = splat(0.1);
   for (let j = 0; j < members; j += 2) {
     const pair = j + 1 < members, at = states + bytes(j);
-    let p = read(at, pair), z = read(at + row, pair), n = read(at + 2 * row, pair), d = read(at + 3 * row, pair);
-    let c = read(at + 4 * row, pair);
+    let p = loadLanes(at, pair), z = loadLanes(at + row, pair), n = loadLanes(at + 2 * row, pair), d = loadLanes(at + 3 * row, pair);
+    let c = loadLanes(at + 4 * row, pair);
     for (let step = 0; step < steps; step++) {
       p = f64x2.max(p, v128.load64_splat(floors));
       z = f64x2.max(z, v128.load64_splat(floors, 8));
@@ -31,10 +22,10 @@ export function advance(members: i32, states: usize, steps: i32, excretion: f64,
       d = add(add(sub(d, decay), dying), add(eaten, loss));
       c = mul(splat(0.9), c);
     }
-    write(at, p, pair);
-    write(at + row, z, pair);
-    write(at + 2 * row, n, pair);
-    write(at + 3 * row, d, pair);
-    write(at + 4 * row, c, pair);
+    storeLanes(at, p, pair);
+    storeLanes(at + row, z, pair);
+    storeLanes(at + 2 * row, n, pair);
+    storeLanes(at + 3 * row, d, pair);
+    storeLanes(at + 4 * row, c, pair);
   }
 }

@@ -1,15 +1,6 @@
 // Lorenz-63 with additive white noise by the Klauder-Petersen scheme, and its adjoint with respect to the draws. Lanes
 // run across members, or across the adjoint's vectors. A step takes six rows of draws: the predictor's, then its own.
-import { add, bytes, fma, fnma, loadOne, low, mul, put, splat, storeOne, sub } from "../simd";
-
-@inline function read(address: usize, pair: bool): v128 {
-  return pair ? v128.load(address) : loadOne(address);
-}
-
-@inline function write(address: usize, value: v128, pair: bool): void {
-  if (pair) v128.store(address, value);
-  else storeOne(address, value);
-}
+import { add, bytes, fma, fnma, loadLanes, low, mul, put, splat, storeLanes, sub } from "../simd";
 
 @inline function keep(trace: usize, x: v128, y: v128, z: v128): void {
   put(trace, 0, low(x));
@@ -28,15 +19,15 @@ export function advance(
   const row = bytes(members);
   for (let j = 0; j < members; j += 2) {
     const pair = j + 1 < members, at = states + bytes(j);
-    let x = read(at, pair), y = read(at + row, pair), z = read(at + 2 * row, pair);
+    let x = loadLanes(at, pair), y = loadLanes(at + row, pair), z = loadLanes(at + 2 * row, pair);
     for (let step = 0; step < steps; step++) {
       const noise = draws + bytes(j) + 6 * step * row;
       const dx = mul(s, sub(y, x)), dy = sub(mul(x, sub(r, z)), y), dz = fnma(b, z, mul(x, y));
       let px = fma(whole, dx, x), py = fma(whole, dy, y), pz = fma(whole, dz, z);
       if (draws) {
-        px = fma(g, read(noise, pair), px);
-        py = fma(g, read(noise + row, pair), py);
-        pz = fma(g, read(noise + 2 * row, pair), pz);
+        px = fma(g, loadLanes(noise, pair), px);
+        py = fma(g, loadLanes(noise + row, pair), py);
+        pz = fma(g, loadLanes(noise + 2 * row, pair), pz);
       }
       if (trace) {
         keep(trace + bytes(6 * step), x, y, z);
@@ -46,14 +37,14 @@ export function advance(
       y = fma(half, add(dy, sub(mul(px, sub(r, pz)), py)), y);
       z = fma(half, add(dz, fnma(b, pz, mul(px, py))), z);
       if (draws) {
-        x = fma(g, read(noise + 3 * row, pair), x);
-        y = fma(g, read(noise + 4 * row, pair), y);
-        z = fma(g, read(noise + 5 * row, pair), z);
+        x = fma(g, loadLanes(noise + 3 * row, pair), x);
+        y = fma(g, loadLanes(noise + 4 * row, pair), y);
+        z = fma(g, loadLanes(noise + 5 * row, pair), z);
       }
     }
-    write(at, x, pair);
-    write(at + row, y, pair);
-    write(at + 2 * row, z, pair);
+    storeLanes(at, x, pair);
+    storeLanes(at + row, y, pair);
+    storeLanes(at + 2 * row, z, pair);
   }
 }
 
@@ -78,17 +69,17 @@ export function pullBack(
   const row = bytes(columns);
   for (let j = 0; j < columns; j += 2) {
     const pair = j + 1 < columns, at = vectors + bytes(j);
-    let u = read(at, pair), v = read(at + row, pair), w = read(at + 2 * row, pair);
+    let u = loadLanes(at, pair), v = loadLanes(at + row, pair), w = loadLanes(at + 2 * row, pair);
     for (let step = steps - 1; step >= 0; step--) {
       const state = trace + bytes(6 * step), predictor = state + 24, target = out + bytes(j) + 6 * step * row;
       const hu = mul(half, u), hv = mul(half, v), hw = mul(half, w);
       const pu = backX(predictor, s, r, hu, hv, hw), pv = backY(predictor, s, hu, hv, hw), pw = backZ(predictor, b, hv, hw);
-      write(target, mul(g, pu), pair);
-      write(target + row, mul(g, pv), pair);
-      write(target + 2 * row, mul(g, pw), pair);
-      write(target + 3 * row, mul(g, u), pair);
-      write(target + 4 * row, mul(g, v), pair);
-      write(target + 5 * row, mul(g, w), pair);
+      storeLanes(target, mul(g, pu), pair);
+      storeLanes(target + row, mul(g, pv), pair);
+      storeLanes(target + 2 * row, mul(g, pw), pair);
+      storeLanes(target + 3 * row, mul(g, u), pair);
+      storeLanes(target + 4 * row, mul(g, v), pair);
+      storeLanes(target + 5 * row, mul(g, w), pair);
       const su = fma(whole, pu, hu), sv = fma(whole, pv, hv), sw = fma(whole, pw, hw);
       u = add(add(u, pu), backX(state, s, r, su, sv, sw));
       v = add(add(v, pv), backY(state, s, su, sv, sw));

@@ -4,7 +4,7 @@
 // along the fast ring, so a lone truth is as fast as a member of an ensemble. A buffer holds the slow ring and then the
 // fast one, each with HALO values from its other end on either side. One pass over a sector gives both the tendencies of
 // its fast variables and their sum.
-import { add, bytes, fma, fnma, get, loadOne, mul, put, splat, storeOne, sub, total } from "../simd";
+import { add, bytes, fma, fnma, get, loadLanes, loadOne, mul, put, splat, storeLanes, sub, total } from "../simd";
 import { normals, position } from "../random/generator";
 import { axpy, fill } from "../vector/blas";
 
@@ -19,32 +19,23 @@ export function bufferLength(slow: i32, sector: i32): i32 {
   return (slow * (sector + 1) + 4 * HALO + 1) & ~1;
 }
 
-@inline function read(pair: bool, address: usize): v128 {
-  return pair ? v128.load(address) : loadOne(address);
-}
-
-@inline function write(pair: bool, address: usize, value: v128): void {
-  if (pair) v128.store(address, value);
-  else storeOne(address, value);
-}
-
 /** Writes the next stage's state to `to`, and adds the slope's share of the step to `sum`. */
 @inline function useSlope(
   kind: i32, pair: bool, slope: v128, here: v128, x: usize, to: usize, sum: usize, reach: v128, weight: v128,
 ): void {
   if (kind == SLOPE) {
-    write(pair, to, slope);
+    storeLanes(to, slope, pair);
   } else if (kind == LAST) {
-    write(pair, to, fma(weight, slope, read(pair, sum)));
+    storeLanes(to, fma(weight, slope, loadLanes(sum, pair)), pair);
   } else {
-    write(pair, to, fma(reach, slope, kind == FIRST ? here : read(pair, x)));
-    write(pair, sum, fma(weight, slope, kind == FIRST ? here : read(pair, sum)));
+    storeLanes(to, fma(reach, slope, kind == FIRST ? here : loadLanes(x, pair)), pair);
+    storeLanes(sum, fma(weight, slope, kind == FIRST ? here : loadLanes(sum, pair)), pair);
   }
 }
 
 @inline function fastSlope(pair: bool, at: usize, here: v128, advection: v128, damping: v128, drive: v128): v128 {
-  const difference = sub(read(pair, at - 8), read(pair, at + 16));
-  return fma(mul(advection, read(pair, at + 8)), difference, fnma(damping, here, drive));
+  const difference = sub(loadLanes(at - 8, pair), loadLanes(at + 16, pair));
+  return fma(mul(advection, loadLanes(at + 8, pair)), difference, fnma(damping, here, drive));
 }
 
 @inline function wrap(count: i32, ring: usize): void {
