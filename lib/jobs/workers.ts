@@ -50,8 +50,12 @@ parentPort.on("message", (parameters) => queue = queue.then(async () => {
   }
 }));`;
 
+/** Left alone, V8 grows each worker's space for new objects to 96 MB over some thousands of short jobs. */
+const LIMITS = { maxYoungGenerationSizeMb: 12 };
+
 function startWorker({ module, name }: Export, threads: number): Worker {
-  return new Worker(WORKER, { eval: true, workerData: { module, name, threadsModule: THREADS_MODULE, threads } });
+  const workerData = { module, name, threadsModule: THREADS_MODULE, threads };
+  return new Worker(WORKER, { eval: true, workerData, resourceLimits: LIMITS });
 }
 
 function revived({ name, message, stack }: NonNullable<Reply["error"]>): Error {

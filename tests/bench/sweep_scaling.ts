@@ -15,7 +15,7 @@ const sweep = (description, threads, ...axes) =>
   );
 
 const ratios = [];
-for (let pair = 0; pair < 3; pair++) {
+for (let pair = 0; pair < 5; pair++) {
   const grid = ["filter.inflation=1.01:1.08:0.01", "filter.localization.support=8:20:2"];
   ratios.push((await sweep(EXPERIMENT, "1", ...grid)).seconds / (await sweep(EXPERIMENT, "2", ...grid)).seconds);
 }
