@@ -19,7 +19,7 @@ export const paper: Paper<SizeName> = {
     "resamples when half its particles or fewer are effective; the paper gives no threshold.",
     "The PF is a reconstruction with fitted settings. The paper says only that its pull grows exponentially and scales with " +
     "the model's noise. Ours has strength 0.7 and steepness 10, resamples in every cycle, and has no equal-weight step.",
-    "Ensembles of 200 or more have fewer and shorter runs. Claims compare them with smaller ones on the same truths and cycles.",
+    "Ensembles of 200 or more run on one truth, as in the paper. Claims compare them with smaller ones on that truth.",
     "The published times are of MATLAB R2010b on a Xeon X5675. Ours include whatever else the machine was doing, and our " +
     "HHPF adds its noise inside its kernel, which the two baselines do not.",
   ],
@@ -27,9 +27,9 @@ export const paper: Paper<SizeName> = {
   sizes: {
     repetitions: { quick: 2, full: 3, paper: 1, about: "Truths for ensembles of under 200 members." },
     cycles: { quick: 120, full: 320, about: "Their cycles, each of 1/16 of a unit of time." },
-    sparseRepetitions: { quick: 1, full: 1, about: "Their truths on the sparse network." },
+    sparseRepetitions: { quick: 1, full: 3, paper: 1, about: "Their truths on the sparse network." },
     largeRepetitions: { quick: 1, full: 1, about: "Truths for ensembles of 200 or more." },
-    largeCycles: { quick: 80, full: 160, paper: 320, about: "Their cycles." },
+    largeCycles: { quick: 80, full: 320, about: "Their cycles." },
   },
   claims: CLAIMS,
   sections: [...CHECKS, ...FIGURES, ...TABLES],

@@ -81,8 +81,7 @@ export const paper: Paper<SizeName> = {
     cycles: { quick: 400, full: 600, paper: null, about: "Cycles in a run of a single case." },
     sweepCycles: {
       quick: 200,
-      full: 400,
-      paper: 600,
+      full: 600,
       about: "Cycles in a cell of figure 5: 20 cells, or all 1600 in full.",
     },
   },

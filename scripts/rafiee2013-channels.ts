@@ -269,9 +269,9 @@ export const paper: Paper<Size> = {
   ],
   jobs: import.meta.resolve("./rafiee2013-channels/jobs.ts"),
   sizes: {
-    repetitions: { quick: 1, full: 2, paper: 10, about: "Runs of each method with up to 10 particles." },
-    largeRepetitions: { quick: 1, full: 1, paper: 10, about: "Runs of each method with more particles." },
-    steps: { quick: 720, full: 3000, paper: 6000, about: "Steps of 15 s; 3000 are one tide." },
+    repetitions: { quick: 1, full: 10, about: "Runs of each method with up to 10 particles." },
+    largeRepetitions: { quick: 1, full: 10, about: "Runs of each method with more particles." },
+    steps: { quick: 720, full: 6000, about: "Steps of 15 s; 3000 are one tide." },
     sirMembers: { quick: 10, full: 1000, about: "The most particles of optimal SIR." },
     blockMembers: { quick: 10, full: 50, about: "The most particles of the implicit filter and of block sampling." },
   },

@@ -86,10 +86,10 @@ export const paper: Paper<SizeName> = {
   jobs: import.meta.resolve("./slivinski2015-lagrangian/jobs.ts"),
   sizes: {
     repetitions: { quick: 20, full: 20, about: "Trials of the small ensembles on the tables' truth." },
-    largeTrials: { quick: 3, full: 3, paper: 20, about: "Trials of the large ensembles on that truth." },
+    largeTrials: { quick: 3, full: 20, about: "Trials of the large ensembles on that truth." },
     members: { quick: 5000, full: 90_000, about: "Members of the PF and the large EnKF in table 1." },
     particles: { quick: 100, full: 2000, about: "Particles in each of the hybrid's 50 flows in table 1." },
-    reference: { quick: 20_000, full: 300_000, paper: 2_000_000, about: "Particles of the largest PF." },
+    reference: { quick: 20_000, full: 2_000_000, about: "Particles of the largest PF." },
     truths: { quick: 2, full: 10, paper: null, about: "Truths on which claims 3 to 9 are judged." },
     truthTrials: { quick: 1, full: 5, paper: null, about: "Trials on each, and of the larger hybrid in claim 11." },
   },

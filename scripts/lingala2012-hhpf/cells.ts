@@ -27,12 +27,13 @@ export async function cells(study: Run, setups: Setup[]): Promise<Cell[]> {
     if (members >= LARGE) return largeRepetitions;
     return sparse ? sparseRepetitions : repetitions;
   }
-  const jobs = setups.map(({ method, members, sparse = false, variant }) =>
+  const jobs = setups.map(({ method, members, sparse = false, variant, remedy }) =>
     Array.from({ length: truths(members, sparse) }, (_, r) => ({
       method,
       members,
       sparse,
-      ...variant && { variant },
+      variant,
+      remedy,
       cycles: members < LARGE ? cycles : largeCycles,
       seed: study.seed("truth", r),
     }))

@@ -1,6 +1,6 @@
 /** The claims, and the sections that settle them. */
 import { brief, type Claim, judged, listed, type Section } from "@sextant/sextant/report";
-import { cells, meanOf, onCommonRuns, relative, type SizeName, three } from "./cells.ts";
+import { type Cell, cells, meanOf, onCommonRuns, relative, type Run, type SizeName, three } from "./cells.ts";
 import { MEMBERS } from "./tables.ts";
 
 const claim = (statement: string, published: Claim["published"], more: Partial<Claim> = {}): Claim => ({
@@ -84,6 +84,15 @@ export const CLAIMS: Record<string, Claim> = {
 
 const between = (low: number, high: number) => (value: number) => value >= low && value <= high;
 
+/** What the EnKF with 20 members scores when it is given what the paper does not mention. */
+async function remedies(study: Run, sparse: boolean, score: (cell: Cell) => number): Promise<string> {
+  const tried = [{ inflation: 1.05 }, { inflation: 1.15 }, { support: 8 }];
+  const found = await cells(study, tried.map((remedy) => ({ method: "enkf", members: 20, sparse, remedy })));
+  return `With inflation of 1.05 or 1.15, or with a taper of support 8, the EnKF's value is ${
+    listed(found.map(score))
+  }.`;
+}
+
 const smallEnsembles: Section<SizeName> = {
   gives: ["1", "2", "3", "7a", "7b", "10"],
   async run(study) {
@@ -124,12 +133,15 @@ const fullNetwork: Section<SizeName> = {
       measured: `${listed(falling)}; then a factor of ${brief(e400 / e100)}`,
       holds: falling[0] > falling[1] && falling[1] > falling[2] && Math.abs(e400 / e100 - 1) < 0.15,
     });
+    const [quiet] = await cells(study, [{ method: "direct", members: 600, variant: { ownNoise: true } }]);
     study.claim("11", {
       measured: eDirect / e100,
       holds: eDirect / e100 < 1.15,
       note: `With ${listed(MEMBERS)} particles the direct filter's E is ${
         listed(direct.map((cell) => meanOf(cell)))
-      }. Its weights still collapse in ${brief(100 * meanOf(most, "collapsed"))}% of cycles with 600.`,
+      }. Its weights still collapse in ${
+        brief(100 * meanOf(most, "collapsed"))
+      }% of cycles with 600. With the truth's noise in place of the fitted one, E with 600 is ${brief(meanOf(quiet))}.`,
     });
     study.claim("13", { measured: e400 / eNudged, holds: e400 / eNudged < 1.15 });
 
@@ -145,7 +157,11 @@ const fullNetwork: Section<SizeName> = {
       measured: listed(twenty),
       holds: Math.max(twenty[1], twenty[2]) < twenty[0],
       note:
-        `${order} As in the paper, the EnKF has no localization or inflation, and fewer members than observations. Its comparison with the HHPF is marginal.`,
+        `${order} As in the paper, the EnKF has no localization or inflation, and fewer members than observations. Its comparison with the HHPF is marginal. ${await remedies(
+          study,
+          false,
+          (cell) => meanOf(cell),
+        )}`,
     });
     study.claim("17", {
       measured: listed(hundred.slice(1).map((cell) => meanOf(cell, "seconds") / meanOf(hundred[0], "seconds"))),
@@ -173,7 +189,8 @@ const sparseNetwork: Section<SizeName> = {
     study.claim("14", {
       measured: listed(baselines),
       holds: baselines.every((ratio) => ratio < 1),
-      note: "The EnKF has no localization or inflation, and the PF has the pull that it has on the full network.",
+      note: "The EnKF has no localization or inflation, and the PF has the pull that it has on the full network. " +
+        await remedies(study, true, (cell) => meanOf(cell, "observed") / meanOf(cell, "observations")),
     });
     const ratio = meanOf(optimized) / meanOf(nudged);
     study.claim("15", {

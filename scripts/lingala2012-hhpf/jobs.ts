@@ -2,6 +2,7 @@
 import {
   enkf,
   type Filter,
+  gaspariCohn,
   homogenizedSir,
   mean,
   type Model,
@@ -21,6 +22,8 @@ export interface Setup {
   sparse?: boolean;
   /** Departures from the homogenized filter's usual settings. */
   variant?: { ownNoise?: boolean; scheme?: "euler"; transientSteps?: number; averagingSteps?: number };
+  /** What the paper's EnKF does without. */
+  remedy?: { inflation?: number; support?: number };
 }
 
 /** Error norms: over all slow variables, the observed ones and the hidden ones, and of the observations themselves. */
@@ -76,8 +79,11 @@ function counting(model: Model, count: (steps: number) => void): Model {
   };
 }
 
-function filterOf({ method, members, variant }: Setup): Filter {
-  if (method === "enkf") return enkf({ members, perturbations: "independent" });
+function filterOf({ method, members, variant, remedy: { inflation, support } = {} }: Setup): Filter {
+  if (method === "enkf") {
+    const localization = support ? gaspariCohn({ support }) : undefined;
+    return enkf({ members, perturbations: "independent", inflation, localization });
+  }
   if (method === "nudged") return nudgedSir({ members, resampleBelow: 1 });
   const { ownNoise, ...averaging } = variant ?? {};
   return homogenizedSir({
