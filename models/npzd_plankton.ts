@@ -7,10 +7,9 @@ import { diagonalCovariance } from "../lib/core/covariance.ts";
 import type { Model, StepDerivative } from "../lib/core/model.ts";
 import { withNoise } from "../lib/core/model_noise.ts";
 import { type Options, resolveOptions, settingsOf } from "../lib/core/options.ts";
-import { type Matrix, matrix, requireLength } from "../lib/math/matrix.ts";
-import { multiply } from "../lib/math/product.ts";
+import { requireLength, requireShape } from "../lib/math/matrix.ts";
 import { npzdPlanktonKernels } from "../lib/wasm/built/npzd_plankton.ts";
-import { inout, input, scoped } from "../lib/wasm/memory.ts";
+import { inout, input, reserve, scoped } from "../lib/wasm/memory.ts";
 
 /** The declaration of {@linkcode npzdPlankton}. */
 export const NPZD_PLANKTON = {
@@ -38,23 +37,6 @@ export const NPZD_PLANKTON = {
 const START = Float64Array.of(0.125, 0.00708, 0.764, 0.136, 0);
 const FLOORS = START.map((value, i) => i < 4 ? value / 100 : -Infinity);
 
-function jacobianAt(state: Float64Array, excretion: number): Matrix {
-  requireLength(state, 5, "linearise a step");
-  const p = Math.max(state[0], FLOORS[0]), z = Math.max(state[1], FLOORS[1]), n = Math.max(state[2], FLOORS[2]);
-  const growth = 0.14 + 3 * state[4], limit = n / (0.2 + n), grazeP = 0.1 * z / (0.1 + p) ** 2, grazeZ = p / (0.1 + p);
-  const upP = growth * limit, upN = 0.2 * growth * p / (0.2 + n) ** 2, upC = 3 * p * limit;
-  // deno-fmt-ignore
-  const data = new Float64Array([
-    0.9 + upP - 0.6 * grazeP, -0.6 * grazeZ,             upN,     0,   upC,
-    0.18 * grazeP,            0.9 + 0.18 * grazeZ,       0,       0,   0,
-    excretion * grazeP - upP, 0.05 + excretion * grazeZ, 1 - upN, 0.1, -upC,
-    0.1 + 0.18 * grazeP,      0.05 + 0.18 * grazeZ,      0,       0.9, 0,
-    0,                        0,                         0,       0,   0.9,
-  ]);
-  for (let k = 0; k < data.length; k++) if (state[k % 5] < FLOORS[k % 5]) data[k] = 0;
-  return matrix(5, 5, data);
-}
-
 /**
  * The NPZD plankton model.
  *
@@ -67,8 +49,13 @@ function jacobianAt(state: Float64Array, excretion: number): Matrix {
  */
 export function npzdPlankton(options: Options<typeof NPZD_PLANKTON> = {}): Model {
   const resolved = resolveOptions(NPZD_PLANKTON, options), { excretion, phytoplanktonNoise } = resolved;
-  const derivative = (transposeA: boolean): StepDerivative => (state, vectors) => {
-    vectors.data.set(multiply(jacobianAt(state, excretion), vectors, { transposeA }).data);
+  const derivative = (transposed: boolean): StepDerivative => (state, vectors) => {
+    const { columns, data } = vectors, { linearStep } = npzdPlanktonKernels();
+    requireLength(state, 5, "linearise a step");
+    requireShape(vectors, 5, columns, "linearise a step");
+    scoped(() => {
+      linearStep(input(state), excretion, input(FLOORS), transposed, columns, inout(data), reserve(25 + 5 * columns));
+    });
   };
   return withNoise({
     settings: settingsOf(NPZD_PLANKTON, resolved),

@@ -17,6 +17,7 @@ import { applyBounds, integrate, type Model, spansOf, stepsOf, variableName } fr
 import { functionOperator } from "../../lib/core/operators.ts";
 import { type MarkedOptions, type Options, resolveOptions, settingsOf } from "../../lib/core/options.ts";
 import { InputError, suggestion } from "../../lib/errors.ts";
+import { pooled, zeros } from "../../lib/math/allocation.ts";
 import { type Curvature, curvatureOf } from "../../lib/math/curvature.ts";
 import { type ImplicitSample, quadraticMapSample, randomMapSample } from "../../lib/math/implicit_maps.ts";
 import { lbfgs, type Objective } from "../../lib/math/lbfgs.ts";
@@ -177,16 +178,16 @@ function descend(problem: ParticleObjective, guess: Float64Array, options: Resol
 function minimize(problem: ParticleObjective, { model: { bounds }, random }: Cycle, options: Resolved): CurvedMinimum {
   const isHeld = ({ x, value }: CurvedMinimum) =>
     bounds && value < Infinity && problem.endOf(x).some((end, i) => end <= bounds.lower[i] || end >= bounds.upper[i]);
-  let best = descend(problem, problem.unknownsOf(new Float64Array(problem.size)), options);
+  let best = descend(problem, problem.unknownsOf(zeros(problem.size)), options);
   for (let tries = 0; tries < RESTARTS && isHeld(best); tries++) {
-    const other = descend(problem, problem.unknownsOf(random.fillNormal(new Float64Array(problem.size))), options);
+    const other = descend(problem, problem.unknownsOf(random.fillNormal(zeros(problem.size))), options);
     if (other.value < best.value) best = other;
   }
   return best;
 }
 
 function draw(problem: ParticleObjective, minimum: CurvedMinimum, cycle: Cycle, options: Resolved): ImplicitSample {
-  const draws = cycle.random.fillNormal(new Float64Array(minimum.x.length)), objective = tolerant(problem.objective);
+  const draws = cycle.random.fillNormal(zeros(minimum.x.length)), objective = tolerant(problem.objective);
   if (!minimum.converged) return quadraticMapSample(objective, minimum, draws);
   const map = options.map === "random" ? randomMapSample : quadraticMapSample;
   return map(objective, options.isotropic ? { x: minimum.x, value: minimum.value } : minimum, draws);
@@ -209,38 +210,40 @@ function report(cycle: Cycle, minima: CurvedMinimum[], samples: ImplicitSample[]
   }
 }
 
+function sampleWindow(particles: Matrix, cycle: Cycle, options: Resolved): Float64Array {
+  const { model, batch } = cycle, corrections = new Float64Array(particles.columns);
+  if (batch.values.length === 0 || spansOf(model, cycle).length === 0) {
+    integrate(model, particles, cycle, cycle.random);
+    return corrections;
+  }
+  const misfit = misfitOf(batch), objectiveFrom = objectivesOf(particles, cycle, misfit, options);
+  const minima: CurvedMinimum[] = [], samples: ImplicitSample[] = [];
+  let last: { start: Float64Array; problem: ParticleObjective; minimum: CurvedMinimum } | undefined;
+  for (let j = 0; j < particles.columns; j++) {
+    const start = column(particles, j);
+    // Resampling puts copies side by side, and they share one minimisation.
+    if (!last?.start.every((value, i) => value === start[i])) {
+      const problem = objectiveFrom(start);
+      last = { start, problem, minimum: minimize(problem, cycle, options) };
+    }
+    const { problem, minimum } = last!, sample = draw(problem, minimum, cycle, options);
+    const end = problem.endOf(sample.x), residuals = misfit.residuals(end);
+    setColumn(particles, j, end);
+    // The sample's weight holds the Gaussian likelihood. That is taken out, as the filter applies the true one.
+    corrections[j] = sample.converged
+      ? sample.logWeight + problem.logConstant + dot(residuals, residuals) / 2
+      : -Infinity;
+    minima.push({ ...minimum, curvature: undefined });
+    samples.push(sample);
+  }
+  report(cycle, minima, samples);
+  return corrections;
+}
+
 function proposalOf(options: Resolved): Proposal {
   return {
     check: (model) => checkModel(model, options),
-    move(particles, cycle): Float64Array {
-      const { model, batch } = cycle, corrections = new Float64Array(particles.columns);
-      if (batch.values.length === 0 || spansOf(model, cycle).length === 0) {
-        integrate(model, particles, cycle, cycle.random);
-        return corrections;
-      }
-      const misfit = misfitOf(batch), objectiveFrom = objectivesOf(particles, cycle, misfit, options);
-      const minima: CurvedMinimum[] = [], samples: ImplicitSample[] = [];
-      let last: { start: Float64Array; problem: ParticleObjective; minimum: CurvedMinimum } | undefined;
-      for (let j = 0; j < particles.columns; j++) {
-        const start = column(particles, j);
-        // Resampling puts copies side by side, and they share one minimisation.
-        if (!last?.start.every((value, i) => value === start[i])) {
-          const problem = objectiveFrom(start);
-          last = { start, problem, minimum: minimize(problem, cycle, options) };
-        }
-        const { problem, minimum } = last!, sample = draw(problem, minimum, cycle, options);
-        const end = problem.endOf(sample.x), residuals = misfit.residuals(end);
-        setColumn(particles, j, end);
-        // The sample's weight holds the Gaussian likelihood. That is taken out, as the filter applies the true one.
-        corrections[j] = sample.converged
-          ? sample.logWeight + problem.logConstant + dot(residuals, residuals) / 2
-          : -Infinity;
-        minima.push({ ...minimum, curvature: undefined });
-        samples.push(sample);
-      }
-      report(cycle, minima, samples);
-      return corrections;
-    },
+    move: (particles, cycle) => pooled(() => sampleWindow(particles, cycle, options)),
   };
 }
 

@@ -9,6 +9,7 @@ import { applyBounds, type Model, type Span } from "../../lib/core/model.ts";
 import { addNoise } from "../../lib/core/model_noise.ts";
 import { type Batch, residualsOf } from "../../lib/core/observations.ts";
 import { NumericalError } from "../../lib/errors.ts";
+import { duplicate } from "../../lib/math/allocation.ts";
 import { tabulateBand } from "../../lib/math/band.ts";
 import { type Curvature, curvatureOf, whitenedCurvature } from "../../lib/math/curvature.ts";
 import type { Objective } from "../../lib/math/lbfgs.ts";
@@ -103,7 +104,7 @@ export function pathObjectives(
   const precisions = steps.map(({ dt }) => scale(copyOf(inverse), model.dt / dt));
   const logConstant = -sum(steps.map(({ dt }) => noise.logDeterminant() + size * Math.log(dt / model.dt))) / 2;
   const partOf = (x: Float64Array, k: number) => x.subarray(k * size, (k + 1) * size);
-  const stateOf = (x: Float64Array, k: number) => applyBounds(asColumn(x.slice(k * size, (k + 1) * size)), bounds).data;
+  const stateOf = (x: Float64Array, k: number) => applyBounds(asColumn(duplicate(partOf(x, k))), bounds).data;
 
   /** Turns gradients with respect to state `k` into ones with respect to its unknowns. */
   const unbounded = (x: Float64Array, k: number, vectors: Matrix) => dropHeldRows(vectors, partOf(x, k), bounds);
@@ -127,7 +128,7 @@ export function pathObjectives(
 
   return (start) => {
     function forecast(x: Float64Array, k: number): Matrix {
-      const state = asColumn(k ? stateOf(x, k - 1) : start.slice());
+      const state = asColumn(k ? stateOf(x, k - 1) : duplicate(start));
       model.advance(state, steps[k]);
       return state;
     }

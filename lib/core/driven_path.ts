@@ -4,14 +4,17 @@ import {
   identity,
   type Matrix,
   matrix,
+  requireLength,
   requireShape,
   row,
   rowRange,
-  scale,
   temporary,
+  temporaryCopy,
+  transpose,
 } from "../math/matrix.ts";
 import { multiply } from "../math/product.ts";
 import { Random } from "../math/random.ts";
+import { scoped } from "../wasm/memory.ts";
 import type { Covariance } from "./covariance.ts";
 import { derivativesOf, finiteDifferenceJacobian } from "./derivatives.ts";
 import {
@@ -24,7 +27,6 @@ import {
   spansOf,
   stepsOf,
 } from "./model.ts";
-import { addNoise } from "./model_noise.ts";
 
 /** One run of a model under given draws. */
 export interface DrivenPath {
@@ -75,7 +77,7 @@ const factors = new WeakMap<Covariance, Matrix>();
 function colourTransposed(covariance: Covariance, vectors: Matrix): void {
   if (covariance.diagonal) return void covariance.colour(vectors);
   if (!factors.has(covariance)) factors.set(covariance, covariance.colour(identity(covariance.size)));
-  vectors.data.set(multiply(factors.get(covariance)!, vectors, { transposeA: true }).data);
+  multiply(factors.get(covariance)!, temporaryCopy(vectors), { transposeA: true, out: vectors });
 }
 
 /** The adjoint of bounds, in place: a variable of `state` that they hold does not feel what came before. */
@@ -86,31 +88,54 @@ export function dropHeldRows(vectors: Matrix, state: Float64Array, bounds: Bound
   return vectors;
 }
 
+/** A minimiser runs this thousands of times, so each pass works in kernel memory and makes one array. */
 function additiveWindow(model: Model, covariance: Covariance, interval: Interval): DrivenWindow {
   const { size, bounds } = model, steps = [...stepsOf(model, interval)], { adjoint } = derivativesOf(model);
-  const shares = steps.map(({ dt }) => Math.sqrt(dt / model.dt));
-  function run(start: Float64Array, draws: Float64Array): DrivenPath {
-    const states = [start];
-    steps.forEach((step, k) => {
-      const state = asColumn(states[k].slice());
-      model.advance(state, step);
-      addNoise(state, covariance, asColumn(draws), k, shares[k]);
-      states.push(applyBounds(state, bounds).data);
-    });
-    function pullBack(given: Matrix): Matrix {
-      const vectors = matrix(size, given.columns, given.data.slice()), result = matrix(draws.length, given.columns);
-      for (let k = steps.length - 1; k >= 0; k--) {
-        dropHeldRows(vectors, states[k + 1], bounds);
-        const block = rowRange(result, k * size, (k + 1) * size);
-        block.data.set(vectors.data);
-        colourTransposed(covariance, shares[k] === 1 ? block : scale(block, shares[k]));
-        if (k > 0) adjoint(states[k], vectors, steps[k].time, steps[k].dt);
-      }
-      return result;
+  const count = steps.length, shares = steps.map(({ dt }) => Math.sqrt(dt / model.dt));
+
+  /** The first state and that after each step, a row each. */
+  function forward(start: Float64Array, draws: Float64Array): Matrix {
+    const states = matrix(count + 1, size), state = temporaryCopy(asColumn(start)), { data } = state;
+    const noise = covariance.colour(transpose(matrix(count, size, draws), temporary(size, count))).data;
+    states.data.set(start);
+    for (let k = 0; k < count; k++) {
+      model.advance(state, steps[k]);
+      for (let i = 0; i < size; i++) data[i] += shares[k] * noise[i * count + k];
+      states.data.set(applyBounds(state, bounds).data, (k + 1) * size);
     }
-    return { end: states[steps.length], pullBack };
+    return states;
   }
-  return { size: size * steps.length, run };
+
+  function backward(path: Matrix, given: Matrix): Matrix {
+    const { columns } = given, states = temporaryCopy(path), vectors = temporaryCopy(given), { data } = vectors;
+    // The steps lie side by side, so that one product takes them all through the noise's factor.
+    const felt = temporary(size, count * columns), result = matrix(count * size, columns);
+    for (let k = count - 1, after = row(states, count); k >= 0; k--) {
+      dropHeldRows(vectors, after, bounds);
+      for (let i = 0; i < size; i++) {
+        for (let j = 0; j < columns; j++) felt.data[(i * count + k) * columns + j] = data[i * columns + j];
+      }
+      if (k > 0) adjoint(after = row(states, k), vectors, steps[k].time, steps[k].dt);
+    }
+    colourTransposed(covariance, felt);
+    for (let k = 0, at = 0; k < count; k++) {
+      for (let i = 0; i < size; i++) {
+        for (let j = 0; j < columns; j++) result.data[at++] = shares[k] * felt.data[(i * count + k) * columns + j];
+      }
+    }
+    return result;
+  }
+
+  function run(start: Float64Array, draws: Float64Array): DrivenPath {
+    requireLength(start, size, "start a path");
+    const states = scoped(() => forward(start, draws));
+    function pullBack(vectors: Matrix): Matrix {
+      requireShape(vectors, size, vectors.columns, "apply an adjoint");
+      return scoped(() => backward(states, vectors));
+    }
+    return { end: row(states, count), pullBack };
+  }
+  return { size: size * count, run };
 }
 
 /**

@@ -1,4 +1,5 @@
 /** Positive definite Hessians in factored form: all that Newton's method and implicit sampling ask of one. */
+import { duplicate } from "./allocation.ts";
 import { bandCholeskyLogDeterminant, type BandMatrix, solveBandLower, tryBandCholesky } from "./band.ts";
 import { choleskyLogDeterminant, solveCholesky, solveLower, tryCholesky } from "./cholesky.ts";
 import { addToDiagonal, asColumn, copyOf, type Matrix } from "./matrix.ts";
@@ -16,14 +17,14 @@ export interface Curvature {
 
 /** H = I, for when no Hessian is at hand. */
 export function unitCurvature(): Curvature {
-  return { logDeterminant: 0, solve: (vector) => vector.slice(), colour: (draws) => draws.slice() };
+  return { logDeterminant: 0, solve: (vector) => duplicate(vector), colour: (draws) => duplicate(draws) };
 }
 
 function triangular(logDeterminant: number, divide: (b: Matrix, transpose: boolean) => Matrix): Curvature {
   return {
     logDeterminant,
-    solve: (vector) => divide(divide(asColumn(vector.slice()), false), true).data,
-    colour: (draws) => divide(asColumn(draws.slice()), true).data,
+    solve: (vector) => divide(divide(asColumn(duplicate(vector)), false), true).data,
+    colour: (draws) => divide(asColumn(duplicate(draws)), true).data,
   };
 }
 

@@ -2,6 +2,7 @@
  * Implicit sampling of a density exp(-F) (Chorin, Morzfeld and Tu 2013, section 3): a standard normal draw ξ is mapped
  * to a point near the minimum φ of F. The paper takes L as a factor of the Hessian; it must be one of the inverse.
  */
+import { zeros } from "./allocation.ts";
 import { type Curvature, unitCurvature } from "./curvature.ts";
 import type { Objective } from "./lbfgs.ts";
 import { requireLength } from "./matrix.ts";
@@ -58,7 +59,7 @@ function failed({ x, value }: MapCentre, iterations: number): ImplicitSample {
 export function quadraticMapSample(objective: Objective, centre: MapCentre, draws: Float64Array): ImplicitSample {
   requireLength(draws, centre.x.length, "map the draws");
   const { curvature = unitCurvature() } = centre, x = along(centre.x, 1, curvature.colour(draws));
-  const value = objective(x, new Float64Array(x.length));
+  const value = objective(x, zeros(x.length));
   if (!Number.isFinite(value)) return failed(centre, 0);
   const logWeight = (dot(draws, draws) - curvature.logDeterminant) / 2 - value;
   return { x, value, logWeight, iterations: 0, converged: true };
@@ -87,7 +88,7 @@ export function randomMapSample(
   requireLength(draws, centre.x.length, "map the draws");
   const size = draws.length, rho = dot(draws, draws), { curvature = unitCurvature() } = centre;
   if (rho === 0) return quadraticMapSample(objective, centre, draws);
-  const solved = options.substitute ?? objective, ray = curvature.colour(draws), gradient = new Float64Array(size);
+  const solved = options.substitute ?? objective, ray = curvature.colour(draws), gradient = zeros(size);
   const valueAt = (stretch: number) => solved(along(centre.x, stretch, ray), gradient);
   // The unknown is the stretch λ / √ρ, which is 1 for a quadratic F with its own Hessian.
   const root = scalarRoot(

@@ -2,6 +2,7 @@
 import { InputError } from "../errors.ts";
 import { vectorKernels } from "../wasm/built/vector.ts";
 import { inout, input, output, requireMemory, resident, scoped, scratch } from "../wasm/memory.ts";
+import { duplicate, zeros } from "./allocation.ts";
 
 /** A row-major matrix. An ensemble has one row per state variable and one column per member. */
 export interface Matrix {
@@ -30,7 +31,7 @@ export function matrix(rows: number, columns: number, data?: Float64Array): Matr
     throw new InputError(`Cannot make a matrix: its sizes must be whole numbers, received ${rows} x ${columns}.`);
   }
   if (!data && rows * columns > 1e6) requireMemory(rows * columns, `make a ${rows} x ${columns} matrix`);
-  return checked({ rows, columns, data: data ?? new Float64Array(rows * columns) });
+  return checked({ rows, columns, data: data ?? zeros(rows * columns) });
 }
 
 /** `a`, after a check that its data is as long as it says. Kernels trust that. */
@@ -108,7 +109,7 @@ export function updating<T>(a: Matrix, body: (inKernelMemory: Matrix) => T): T {
 
 /** A copy in ordinary memory. */
 export function copyOf(a: Matrix): Matrix {
-  return { rows: a.rows, columns: a.columns, data: a.data.slice() };
+  return { rows: a.rows, columns: a.columns, data: duplicate(a.data) };
 }
 
 /** Row `i`, as a view that shares the matrix's data. */
@@ -227,7 +228,7 @@ export function selectColumns(
 
 /** The sum of squares of each column. */
 export function columnSquares(a: Matrix): Float64Array {
-  const squares = new Float64Array(checked(a).columns);
+  const squares = zeros(checked(a).columns);
   scoped(() => vectorKernels().columnSquares(a.rows, a.columns, input(a.data), output(squares)));
   return squares;
 }

@@ -1,4 +1,5 @@
 /** Newton's method, Gauss-Newton and gradient descent, on one backtracking line search. */
+import { zeros } from "./allocation.ts";
 import { type Curvature, curvatureOf } from "./curvature.ts";
 import type { Minimum, Objective } from "./lbfgs.ts";
 import type { Matrix } from "./matrix.ts";
@@ -30,13 +31,13 @@ interface Point {
 }
 
 function pointAt(objective: Objective, x: Float64Array): Point {
-  const gradient = new Float64Array(x.length);
+  const gradient = zeros(x.length);
   return { x, value: objective(x, gradient), gradient };
 }
 
 /** A new vector that holds `origin` plus `length` times `direction`. */
 export function along(origin: Float64Array, length: number, direction: Float64Array): Float64Array {
-  const x = new Float64Array(origin.length);
+  const x = zeros(origin.length);
   for (let i = 0; i < x.length; i++) x[i] = origin[i] + length * direction[i];
   return x;
 }

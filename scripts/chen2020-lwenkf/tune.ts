@@ -1,5 +1,5 @@
 /**
- * Finds the parameters of every filter again, and rewrites tuned.json, in about 20 minutes:
+ * Finds the parameters of every filter again, and rewrites tuned.json, in about 30 minutes:
  * `deno run -A scripts/chen2020-lwenkf/tune.ts [PATTERN]`. A pattern such as "abs LPF" picks the set-ups to search.
  */
 import { type Average, bayesianMinimum, type ParameterRange, setThreadCount } from "@sextant/sextant";
@@ -59,15 +59,18 @@ function ringSearch(problem: RingCase, choice: Omit<Choice, "tuning">): Search {
 
 const CHANNEL_RANGES: Partial<Record<Method, Search["ranges"]>> = {
   "LEnKF-adaptive": { c: between(0.5, 3) },
-  LEnKF: { c: between(1.2, 3), excess: between(0.1, 1.2) },
-  LWEnKF: { c: between(1.2, 3), excess: between(0.1, 1.2), floor: between(0.03, 0.3) },
-  LPF: { c: between(1.2, 3), excess: between(0.004, 0.2), floor: between(0.003, 0.3) },
+  LEnKF: { c: between(2, 3), excess: between(0.25, 0.9) },
+  LWEnKF: { c: between(2, 3), excess: between(0.25, 0.9), floor: between(0.05, 0.2), lambda: between(2, 8) },
+  LPF: { c: between(1.2, 3), excess: between(0.02, 0.4), floor: between(0.02, 0.2) },
 };
 
-/** The score is the error of u. A fixed inflation does not carry over between grids, so it is found on the scored one. */
+/**
+ * The score is the error of u. A fixed inflation does not carry over between grids, so it is found on the scored one. The
+ * first spread lasts about 25 days, and a shorter trial favours too little inflation.
+ */
 function channelSearch(problem: ChannelCase, method: Method): Search {
   const adaptive = method === "LEnKF-adaptive", choice = channelChoice(method);
-  const size = adaptive ? { columns: 32, days: 65, droppedDays: 15 } : { columns: 64, days: 32, droppedDays: 12 };
+  const size = adaptive ? { columns: 32, days: 65, droppedDays: 15 } : { columns: 64, days: 50, droppedDays: 25 };
   const run = { case: problem, ...size, seed: SEED };
   return {
     key: keyOf(`channel ${problem}`, choice),
