@@ -35,8 +35,8 @@ export const LORENZ96 = {
   },
 } as const;
 
-/** Doubles in one tile, so that its four buffers fit a first-level cache of 32 KB; and the most members in it. */
-const TILE_AREA = 900, TILE_MEMBERS = 8;
+/** The most variables in a tile, so that its four buffers fit a first-level cache of 32 KB; and its members. */
+const TILE_HEIGHT = 400, TILE_MEMBERS = 8;
 /** Long enough, in model time, to forget the start. */
 const SPIN_UP = 50;
 
@@ -49,32 +49,19 @@ function advance(
 ): void {
   const { rows: size, columns: members } = states, [keyHigh, keyLow, first] = draws;
   if (members === 0) return;
-  const width = Math.min(members, Math.max(TILE_MEMBERS, 2 * Math.floor(TILE_AREA / (size + 12) / 2)));
-  const bands = Math.ceil(size / (Math.floor(TILE_AREA / width) - 12)), height = Math.ceil(size / bands);
+  const bands = Math.ceil(size / TILE_HEIGHT), height = Math.ceil(size / bands);
   // A tile that spans the ring takes all steps at once. Otherwise each step goes from one array to the other.
   const stepsAtOnce = bands === 1 ? steps : 1;
-  const items = Math.ceil(size / height) * Math.ceil(members / width);
-  const task = { items, cost: 2.5 * height * width * stepsAtOnce, work: 5 * ((height + 12) * width + 2) };
+  const items = Math.ceil(size / height) * Math.ceil(members / TILE_MEMBERS);
+  const task = { items, cost: 2 * height * Math.min(members, TILE_MEMBERS) * stepsAtOnce, work: 8 * (height + 16) };
   updating(states, ({ data }) => {
     const kernel = lorenz96Kernels().advance;
     const forcings = typeof forcing === "number" ? [forcing, 0] as const : [0, input(forcing)] as const;
     let source = data, target = bands === 1 ? data : scratch(data.length);
     for (let step = 0; step < steps; step += stepsAtOnce, [source, target] = [target, source]) {
       const noise = [noiseStd, keyHigh, keyLow, first + step * data.length] as const;
-      parallel(
-        kernel,
-        task,
-        size,
-        members,
-        height,
-        width,
-        input(source),
-        input(target),
-        stepsAtOnce,
-        dt,
-        ...forcings,
-        ...noise,
-      );
+      const arrays = [input(source), input(target)] as const;
+      parallel(kernel, task, size, members, height, ...arrays, stepsAtOnce, dt, ...forcings, ...noise);
     }
     if (source !== data) data.set(source);
   });

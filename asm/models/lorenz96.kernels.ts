@@ -1,106 +1,102 @@
 // Lorenz-96 by the classical Runge-Kutta scheme.
 //
-// A tile is a few members by a stretch of the ring, copied to `work` so that it stays in the first-level cache. Seen as
-// one flat array, its neighbours are a fixed distance away, so the lanes fill whether it has one member or many. The
-// tile carries the 8 rows before and the 4 rows after it that one step reads, and each stage drops 2 and 1 of them.
-import { add, bytes, fma, get, put, splat, sub } from "../simd";
-import { INCREMENT, normals, position } from "../random/generator";
-import { axpy, copy } from "../vector/blas";
+// Two members at a time are copied to a private ring, a vector for each variable, which stays in the first-level cache.
+// Each stage walks along it with the neighbours in registers. A long ring is cut into bands. A band is stepped as a ring
+// of its own with 8 more variables before it and 4 after, which is as far as its false seam is felt in one step.
+import { add, bytes, fma, get, loadLanes, put, splat, storeLanes, sub } from "../simd";
+import { INCREMENT, position, spacedNormals } from "../random/generator";
+import { axpy } from "../vector/blas";
 
 const BEFORE = 8, AFTER = 4;
+/** The members of a tile, which fill a cache line. */
+const WIDTH = 8;
 
-/** May run one element past `count`; the buffers have room for that. */
-@inline function stage(
-  kind: i32, count: i32, row: usize, from: usize, x: usize, to: usize, sum: usize, forcing: f64, reach: f64, weight: f64,
-  varied: bool, forcings: usize,
+/**
+ * Variable i of a stage. The stages' states a, b and c are kept, and the last stage gives the new state as
+ * (a + 2 b + c - x) / 3 + dt / 6 times its slope.
+ */
+@inline function point(
+  stage: i32, at: usize, offset: usize, area: usize, forcing: v128, reach: v128, far: v128, back: v128, here: v128, next: v128,
 ): void {
-  const f = splat(forcing), r = splat(reach), w = splat(weight), end = bytes(count);
-  for (let i: usize = 0; i < end; i += 16) {
-    const at = from + i, here = v128.load(at), drive = varied ? v128.load(forcings + i) : f;
-    const slope = fma(sub(v128.load(at + row), v128.load(at - 2 * row)), v128.load(at - row), sub(drive, here));
-    if (kind == 3) {
-      v128.store(to + i, fma(w, slope, v128.load(sum + i)));
-    } else {
-      v128.store(to + i, fma(r, slope, kind == 0 ? here : v128.load(x + i)));
-      v128.store(sum + i, fma(w, slope, kind == 0 ? here : v128.load(sum + i)));
-    }
+  const slope = fma(sub(next, far), back, sub(forcing, here)), x = stage == 0 ? here : v128.load(at + offset);
+  if (stage < 3) {
+    v128.store(at + (stage + 1) * area + offset, fma(reach, slope, x));
+  } else {
+    const b = sub(v128.load(at + 2 * area + offset), x), outer = add(sub(v128.load(at + area + offset), x), sub(here, x));
+    v128.store(at + offset, fma(reach, slope, fma(splat(1.0 / 3), add(outer, add(b, b)), x)));
   }
 }
 
-/** One step of the tile whose own rows start at `x`. Three more buffers follow at intervals of `area`. */
-@inline function stages(
-  height: i32, width: i32, x: usize, area: usize, forcing: f64, dt: f64, varied: bool, forcings: usize,
-): void {
-  const row = bytes(width), a = x + area, b = a + area, sum = b + area;
-  let back = 6 * row;
-  stage(0, (height + 9) * width, row, x - back, x - back, a - back, sum - back, forcing, dt / 2, dt / 6, varied, forcings);
-  back = 4 * row;
-  stage(1, (height + 6) * width, row, a - back, x - back, b - back, sum - back, forcing, dt / 2, dt / 3, varied, forcings);
-  back = 2 * row;
-  stage(2, (height + 3) * width, row, b - back, x - back, a - back, sum - back, forcing, dt, dt / 3, varied, forcings);
-  stage(3, height * width, row, a, x, x, sum, forcing, 0, dt / 6, varied, forcings);
-}
-
-function stepTile(height: i32, width: i32, x: usize, area: usize, forcing: f64, dt: f64): void {
-  stages(height, width, x, area, forcing, dt, false, 0);
-}
-
-/** The same with a forcing for each element, in a buffer that is laid out as the tile is. */
-function stepVariedTile(height: i32, width: i32, x: usize, area: usize, forcings: usize, dt: f64): void {
-  stages(height, width, x, area, 0, dt, true, forcings);
-}
-
-/** Copies `rows` rows of `width` doubles between arrays whose rows are `fromRow` and `toRow` doubles apart. */
-function copyRows(rows: i32, width: i32, from: usize, fromRow: i32, to: usize, toRow: i32): void {
-  if (fromRow == toRow) copy(rows * width, from, to);
-  else for (let i = 0; i < rows; i++) copy(width, from + bytes(i * fromRow), to + bytes(i * toRow));
-}
-
-function loadTile(size: i32, members: i32, top: i32, height: i32, width: i32, source: usize, to: usize): void {
-  let next = (top - BEFORE + BEFORE * size) % size;
-  for (let left = height + BEFORE + AFTER; left > 0; next = 0) {
-    const rows = min(left, size - next);
-    copyRows(rows, width, source + bytes(next * members), members, to, width);
-    left -= rows, to += bytes(rows * width);
+/** One stage of a ring of `size` at `x`, whose other buffers follow at intervals of `area`. It overruns by up to 4. */
+@inline function walk(stage: i32, size: i32, x: usize, area: usize, forcing: v128, length: f64): void {
+  const from = stage * area, end = x + (<usize>size << 4), reach = splat(length);
+  let p = v128.load(end + from - 32), q = v128.load(end + from - 16), r = v128.load(x + from);
+  const zero = splat(0);
+  v128.store(end + from, r), v128.store(end + from, zero, 16), v128.store(end + from, zero, 32), v128.store(end + from, zero, 48);
+  for (let at = x; at < end; at += 64) {
+    const s = v128.load(at + from, 16);
+    point(stage, at, 0, area, forcing, reach, p, q, r, s);
+    p = v128.load(at + from, 32);
+    point(stage, at, 16, area, forcing, reach, q, r, s, p);
+    q = v128.load(at + from, 48);
+    point(stage, at, 32, area, forcing, reach, r, s, p, q);
+    r = v128.load(at + from, 64);
+    point(stage, at, 48, area, forcing, reach, s, p, q, r);
   }
 }
 
-/** Renews the rows before and after a tile that is the whole ring, of at least 4 rows. */
-function wrap(size: i32, width: i32, x: usize): void {
-  const ring = bytes(size * width), four = bytes(4 * width);
-  copy(4 * width, x + ring - four, x - four);
-  copy(4 * width, x + ring - 2 * four, x - 2 * four);
-  copy(4 * width, x, x + ring);
+function stepRing(size: i32, x: usize, area: usize, forcing: v128, dt: f64): void {
+  walk(0, size, x, area, forcing, dt / 2);
+  walk(1, size, x, area, forcing, dt / 2);
+  walk(2, size, x, area, forcing, dt);
+  walk(3, size, x, area, forcing, dt / 6);
+}
+
+/** Copies `count` variables of one or two members from variable `top` on, round the ring. */
+function gather(size: i32, top: i32, count: i32, row: usize, pair: bool, source: usize, to: usize): void {
+  for (let rows = min(count, size - top); count > 0; count -= rows, top = 0, rows = min(count, size)) {
+    const end = to + (<usize>rows << 4);
+    let from = source + top * row;
+    if (pair) for (; to < end; to += 16, from += row) v128.store(to, v128.load(from));
+    else for (; to < end; to += 16, from += row) v128.store(to, v128.load64_splat(from));
+  }
+}
+
+function scatter(count: i32, from: usize, row: usize, pair: bool, to: usize): void {
+  for (const end = from + (<usize>count << 4); from < end; from += 16, to += row) storeLanes(to, v128.load(from), pair);
+}
+
+/** Adds the draws of one or two members, whose first variable's is at `state`. */
+function addNoise(count: i32, members: i32, pair: bool, std: f64, state: u64, x: usize, draws: usize): void {
+  spacedNormals(count, state, <u64>members * INCREMENT, draws, 16);
+  if (pair) spacedNormals(count, state + INCREMENT, <u64>members * INCREMENT, draws + 8, 16);
+  axpy(2 * count, std, draws, x);
 }
 
 /**
- * Advances tiles `begin` to `end` from `source` to `target`. Tiles that span the ring may take several steps and work
- * in place; others take one. `forcings` is 0, or holds a forcing for each member. `work` holds
- * 5 ((tileHeight + 12) tileWidth + 2) doubles.
+ * Advances tiles `begin` to `end`, of `bandHeight` variables by WIDTH members, from `source` to `target`. Tiles that
+ * span the ring may take several steps and work in place; others take one. `forcings` is 0, or holds a forcing for each
+ * member. `work` holds 8 (bandHeight + 16) doubles.
  */
 export function advance(
-  begin: i32, end: i32, work: usize, size: i32, members: i32, tileHeight: i32, tileWidth: i32, source: usize,
-  target: usize, steps: i32, dt: f64, forcing: f64, forcings: usize, noiseStd: f64, keyHigh: u32, keyLow: u32,
-  firstDraw: f64,
+  begin: i32, end: i32, work: usize, size: i32, members: i32, bandHeight: i32, source: usize, target: usize, steps: i32,
+  dt: f64, forcing: f64, forcings: usize, noiseStd: f64, keyHigh: u32, keyLow: u32, firstDraw: f64,
 ): void {
-  const across = (members + tileWidth - 1) / tileWidth, area = bytes((tileHeight + BEFORE + AFTER) * tileWidth + 2);
+  const across = (members + WIDTH - 1) / WIDTH, area = <usize>(bandHeight + 16) << 4, row = bytes(members);
+  const before = bandHeight < size ? BEFORE : 0, extra = bandHeight < size ? BEFORE + AFTER : 0, own = work + (before << 4);
   for (let tile = begin; tile < end; tile++) {
-    const top = tile / across * tileHeight, left = tile % across * tileWidth;
-    const height = min(tileHeight, size - top), width = min(tileWidth, members - left), x = work + bytes(BEFORE * width);
-    loadTile(size, members, top, height, width, source + bytes(left), work);
-    const spread = work + 4 * area;
-    if (forcings) copyRows(height + BEFORE + AFTER, width, forcings + bytes(left), 0, spread, width);
-    for (let step = 0; step < steps; step++) {
-      if (step) wrap(size, width, x);
-      if (forcings) stepVariedTile(height, width, x, area, spread, dt);
-      else stepTile(height, width, x, area, forcing, dt);
-      if (noiseStd == 0) continue;
-      const state = position(keyHigh, keyLow, firstDraw + (<f64>step * size + top) * members + left);
-      if (width == members) normals(height * width, state, x + area);
-      else for (let i = 0; i < height; i++) normals(width, state + <u64>(i * members) * INCREMENT, x + area + bytes(i * width));
-      axpy(height * width, noiseStd, x + area, x);
+    const top = tile / across * bandHeight, height = min(bandHeight, size - top), left = tile % across * WIDTH;
+    for (let j = left; j < min(members, left + WIDTH); j += 2) {
+      const pair = j + 1 < members, drive = forcings ? loadLanes(forcings + bytes(j), pair) : splat(forcing);
+      gather(size, top < before ? top - before + size : top - before, height + extra, row, pair, source + bytes(j), work);
+      for (let step = 0; step < steps; step++) {
+        stepRing(height + extra, work, area, drive, dt);
+        if (noiseStd == 0) continue;
+        const state = position(keyHigh, keyLow, firstDraw + (<f64>step * size + top) * members + j);
+        addNoise(height, members, pair, noiseStd, state, own, work + area);
+      }
+      scatter(height, own, row, pair, target + top * row + bytes(j));
     }
-    copyRows(height, width, x, width, target + bytes(top * members + left), members);
   }
 }
 

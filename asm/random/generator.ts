@@ -56,25 +56,33 @@ function normalOutsideCore(bits: u64): f64 {
   return abs(x) < load<f64>(layerOf(bits), WIDTHS + 8) ? x : normalOutsideCore(bits);
 }
 
-/**
- * Writes `count` consecutive standard normal draws. The inner loop holds no call, which would make V8 keep its
- * variables on the stack.
- */
-export function normals(count: i32, state: u64, out: usize): void {
-  const end = out + bytes(count);
-  while (out < end) {
+/** The inner loop holds no call, which would make V8 keep its variables on the stack. */
+@inline function writeNormals(count: i32, state: u64, stateStep: u64, out: usize, outStep: usize): void {
+  const end = out + count * outStep;
+  let at = out, next = state;
+  while (at < end) {
     let bits: u64 = 0;
     do {
-      bits = scramble(state);
+      bits = scramble(next);
       const x = candidate(bits);
       if (!(abs(x) < load<f64>(layerOf(bits), WIDTHS + 8))) break;
-      store<f64>(out, x);
-      state += INCREMENT, out += 8;
-    } while (out < end);
-    if (out == end) return;
-    store<f64>(out, normalOutsideCore(bits));
-    state += INCREMENT, out += 8;
+      store<f64>(at, x);
+      next += stateStep, at += outStep;
+    } while (at < end);
+    if (at == end) break;
+    store<f64>(at, normalOutsideCore(bits));
+    next += stateStep, at += outStep;
   }
+}
+
+/** Writes `count` consecutive standard normal draws. */
+export function normals(count: i32, state: u64, out: usize): void {
+  writeNormals(count, state, INCREMENT, out, 8);
+}
+
+/** The same for draws whose states are `stateStep` apart, at addresses `outStep` apart. */
+export function spacedNormals(count: i32, state: u64, stateStep: u64, out: usize, outStep: usize): void {
+  writeNormals(count, state, stateStep, out, outStep);
 }
 
 /** Fills the ziggurat's tables; once, before the first normal draw. */

@@ -31,7 +31,7 @@ export async function cellsOf<Setup>(
   methods: Method[],
   twins: number,
 ): Promise<Cell[]> {
-  const seeds = Array.from({ length: twins }, (_, k) => study.seed("twin", k)), size = twins >= 100 ? 50 : 1;
+  const seeds = Array.from({ length: twins }, (_, k) => study.seed("twin", k)), size = twins > 100 ? 50 : 1;
   const groups = Array.from({ length: Math.ceil(twins / size) }, (_, k) => seeds.slice(k * size, (k + 1) * size));
   const done = await study.jobs(job, methods.flatMap((method) => groups.map((seeds) => ({ ...setup, method, seeds }))));
   return methods.map((method, k) => ({

@@ -2,7 +2,19 @@
 import { variance } from "@sextant/sextant";
 import { lineChart, panels } from "@sextant/sextant/plot";
 import { brief, listed } from "@sextant/sextant/report";
-import { bySize, type Cell, cell, cellsOf, HEALTH, health, type Part, score, scores, sized } from "./cells.ts";
+import {
+  bySize,
+  type Cell,
+  cell,
+  cellsOf,
+  diagnostic,
+  HEALTH,
+  health,
+  type Part,
+  score,
+  scores,
+  sized,
+} from "./cells.ts";
 import { geomagneticTrial, kuramotoTrial, type Method, planktonTrial } from "./jobs.ts";
 
 const SIZE_AXIS = { label: "Particles or members", log: true };
@@ -86,8 +98,10 @@ export const geomagnetism: Part = {
       measured: inWords(implicit),
       holds: b < 1 && u < 15,
       note: `The standard error in u is ${brief(percent(implicit, "u")[1])}%. The EnKF with 500 members has ` +
-        `${inWords(cell(cells, "EnKF", 500))}. Where the posterior is Gaussian, one exact draw from it has √2 times ` +
-        "the error of its mean.",
+        `${inWords(cell(cells, "EnKF", 500))}. Only ${
+          brief(4 * diagnostic(implicit, "effectiveShare"))
+        } of the 4 particles are effective, and 10 give ${inWords(cell(cells, "implicit", 10))}. ` +
+        "So the estimate is nearly one draw, which for a Gaussian posterior has √2 times the error of the mean. The initial and boundary data, on which the level depends, are ours.",
     });
     study.claim("7", {
       measured: `implicit ${inWords(implicit)}; SIR ${inWords(bootstrap)}; EnKF ${inWords(small)}`,

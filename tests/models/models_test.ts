@@ -12,7 +12,7 @@ function rungeKutta(f, x, dt) {
   return x.map((value, i) => value + dt / 6 * (a[i] + 2 * b[i] + 2 * c[i] + d[i]));
 }
 
-const shapes = [[4, 1], [5, 3], [7, 2], [40, 1], [40, 21], [101, 9], [333, 11], [2001, 1]];
+const shapes = [[4, 1], [5, 3], [7, 2], [40, 1], [40, 21], [101, 9], [333, 11], [401, 3], [2001, 1]];
 const CASES = [
   ...shapes.map(([size, members]) => [(options) => S.lorenz96({ size, ...options }), ring, members]),
   ...[1, 2, 257, 515].map((members) => [S.lorenz63, butterfly, members]),
