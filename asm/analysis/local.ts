@@ -10,7 +10,7 @@ import { thinWork, transformDomain, updateRowThinly } from "./transform";
 
 /** Doubles of `work` that `transformDomains` needs, when no domain has more than `most` observations. */
 export function domainWork(members: i32, most: i32): f64 {
-  return <f64>most * (members + 1) + 7.0 * members * members + 12.0 * members;
+  return <f64>most * (members + 1) + 7.0 * members * members + 12.0 * members + 32;
 }
 
 /** Forms each domain's transform, which pays when many rows share it. Domain i has rows rowStarts[i] and on. */

@@ -7,7 +7,7 @@ import { gemm, symmetricProduct } from "../linalg/gemm";
 import { inverseSqrt } from "../linalg/inverse_sqrt";
 import { affine, copy, dot, fill, scale, sum, transpose } from "../vector/blas";
 
-/** Writes T; `work` holds 6 `members`^2 doubles. Input that is not finite gives NaN. */
+/** Writes T; `work` holds 6 `members`^2 + 32 doubles. Input that is not finite gives NaN. */
 export function transformMatrix(count: i32, members: i32, s: usize, d: usize, t: usize, work: usize): void {
   const row = bytes(members), first = work, second = work + row;
   symmetricProduct(members, count, 1, s, 8, row, s, row, 0, work);
@@ -31,7 +31,7 @@ function gatherTapered(
 
 /** Doubles of `work` that `updateRowThinly` needs. */
 export function thinWork(members: i32, count: i32): f64 {
-  return <f64>count * (2.0 * members + 3) + 7.0 * count * count + members;
+  return <f64>count * (2.0 * members + 3) + 7.0 * count * count + members + 32;
 }
 
 /** v = A A v, through `spare`, for a symmetric A. */
@@ -68,7 +68,7 @@ export function updateRowThinly(
 
 /**
  * Updates the `rowCount` ensemble rows listed at `rows` from the `count` observations listed at `nearby`, with their
- * taper `weights`. `work` holds count (members + 1) + 7 `members`^2 doubles.
+ * taper `weights`. `work` holds count (members + 1) + 7 `members`^2 + 32 doubles.
  */
 export function transformDomain(
   members: i32, ensemble: usize, rowCount: i32, rows: usize, count: i32, nearby: usize, weights: usize, s: usize,

@@ -1,18 +1,18 @@
 // Lorenz-63 by the classical Runge-Kutta scheme. A tile of members is copied to `work`, takes every step of the window
 // there, two members to a vector, and is copied back.
 import { add, bytes, fma, fnma, mul, put, splat, sub } from "../simd";
-import { normals, position } from "../random/generator";
-import { axpy, copy } from "../vector/blas";
+import { addNormals, INCREMENT, position } from "../random/generator";
+import { copy } from "../vector/blas";
 
 export const TILE = 256;
 const ROW: usize = 2048;
 
-/** If `varied`, rows 4 to 6 of the tile hold each member's sigma, rho and beta. */
+/** If `varied`, rows 3 to 5 of the tile hold each member's sigma, rho and beta. */
 @inline function stages(count: i32, tile: usize, dt: f64, sigma: f64, rho: f64, beta: f64, varied: bool): void {
   let s = splat(sigma), r = splat(rho), b = splat(beta);
   const half = splat(dt / 2), whole = splat(dt), sixth = splat(dt / 6), two = splat(2);
   for (let at = tile, end = tile + bytes(count); at < end; at += 16) {
-    if (varied) s = v128.load(at, 4 * ROW), r = v128.load(at, 5 * ROW), b = v128.load(at, 6 * ROW);
+    if (varied) s = v128.load(at, 3 * ROW), r = v128.load(at, 4 * ROW), b = v128.load(at, 5 * ROW);
     const x0 = v128.load(at), y0 = v128.load(at, ROW), z0 = v128.load(at, 2 * ROW);
     let sumX = mul(s, sub(y0, x0)), sumY = sub(mul(x0, sub(r, z0)), y0), sumZ = fnma(b, z0, mul(x0, y0));
     let x = fma(half, sumX, x0), y = fma(half, sumY, y0), z = fma(half, sumZ, z0);
@@ -48,23 +48,22 @@ function loadRows(count: i32, members: i32, from: usize, tile: usize): void {
 
 /**
  * Advances tiles `begin` to `end`, of TILE members each, in place. `parameters` is 0, or holds a row each of the
- * members' own sigma, rho and beta. `work` holds 7 TILE doubles.
+ * members' own sigma, rho and beta. `work` holds 6 TILE doubles.
  */
 export function advance(
   begin: i32, end: i32, work: usize, members: i32, states: usize, steps: i32, dt: f64, sigma: f64, rho: f64, beta: f64,
   parameters: usize, noiseStd: f64, keyHigh: u32, keyLow: u32, firstDraw: f64,
 ): void {
-  const draws = work + 3 * ROW;
   for (let first = begin * TILE; first < min(members, end * TILE); first += TILE) {
     const count = min(TILE, members - first);
     loadRows(count, members, states + bytes(first), work);
-    if (parameters) loadRows(count, members, parameters + bytes(first), work + 4 * ROW);
+    if (parameters) loadRows(count, members, parameters + bytes(first), work + 3 * ROW);
     for (let step = 0; step < steps; step++) {
       if (parameters) stepVariedTile(count, work, dt);
       else stepTile(count, work, dt, sigma, rho, beta);
       for (let i = 0; i < 3 && noiseStd != 0; i++) {
-        normals(count, position(keyHigh, keyLow, firstDraw + (3.0 * step + i) * members + first), draws);
-        axpy(count, noiseStd, draws, work + i * ROW);
+        const state = position(keyHigh, keyLow, firstDraw + (3.0 * step + i) * members + first);
+        addNormals(count, state, INCREMENT, noiseStd, work + i * ROW, 8);
       }
     }
     for (let i = 0; i < 3; i++) copy(count, work + i * ROW, states + bytes(i * members + first));

@@ -4,8 +4,7 @@
 // Each stage walks along it with the neighbours in registers. A long ring is cut into bands. A band is stepped as a ring
 // of its own with 8 more variables before it and 4 after, which is as far as its false seam is felt in one step.
 import { add, bytes, fma, get, loadLanes, put, splat, storeLanes, sub } from "../simd";
-import { INCREMENT, position, spacedNormals } from "../random/generator";
-import { axpy } from "../vector/blas";
+import { addNormals, INCREMENT, position } from "../random/generator";
 
 const BEFORE = 8, AFTER = 4;
 /** The members of a tile, which fill a cache line. */
@@ -66,13 +65,6 @@ function scatter(count: i32, from: usize, row: usize, pair: bool, to: usize): vo
   for (const end = from + (<usize>count << 4); from < end; from += 16, to += row) storeLanes(to, v128.load(from), pair);
 }
 
-/** Adds the draws of one or two members, whose first variable's is at `state`. */
-function addNoise(count: i32, members: i32, pair: bool, std: f64, state: u64, x: usize, draws: usize): void {
-  spacedNormals(count, state, <u64>members * INCREMENT, draws, 16);
-  if (pair) spacedNormals(count, state + INCREMENT, <u64>members * INCREMENT, draws + 8, 16);
-  axpy(2 * count, std, draws, x);
-}
-
 /**
  * Advances tiles `begin` to `end`, of `bandHeight` variables by WIDTH members, from `source` to `target`. Tiles that
  * span the ring may take several steps and work in place; others take one. `forcings` is 0, or holds a forcing for each
@@ -93,7 +85,8 @@ export function advance(
         stepRing(height + extra, work, area, drive, dt);
         if (noiseStd == 0) continue;
         const state = position(keyHigh, keyLow, firstDraw + (<f64>step * size + top) * members + j);
-        addNoise(height, members, pair, noiseStd, state, own, work + area);
+        addNormals(height, state, <u64>members * INCREMENT, noiseStd, own, 16);
+        if (pair) addNormals(height, state + INCREMENT, <u64>members * INCREMENT, noiseStd, own + 8, 16);
       }
       scatter(height, own, row, pair, target + top * row + bytes(j));
     }

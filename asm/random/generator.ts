@@ -57,7 +57,9 @@ function normalOutsideCore(bits: u64): f64 {
 }
 
 /** The inner loop holds no call, which would make V8 keep its variables on the stack. */
-@inline function writeNormals(count: i32, state: u64, stateStep: u64, out: usize, outStep: usize): void {
+@inline function writeNormals(
+  count: i32, state: u64, stateStep: u64, out: usize, outStep: usize, adding: bool, factor: f64,
+): void {
   const end = out + count * outStep;
   let at = out, next = state;
   while (at < end) {
@@ -66,23 +68,24 @@ function normalOutsideCore(bits: u64): f64 {
       bits = scramble(next);
       const x = candidate(bits);
       if (!(abs(x) < load<f64>(layerOf(bits), WIDTHS + 8))) break;
-      store<f64>(at, x);
+      store<f64>(at, adding ? load<f64>(at) + factor * x : x);
       next += stateStep, at += outStep;
     } while (at < end);
     if (at == end) break;
-    store<f64>(at, normalOutsideCore(bits));
+    const rare = normalOutsideCore(bits);
+    store<f64>(at, adding ? load<f64>(at) + factor * rare : rare);
     next += stateStep, at += outStep;
   }
 }
 
 /** Writes `count` consecutive standard normal draws. */
 export function normals(count: i32, state: u64, out: usize): void {
-  writeNormals(count, state, INCREMENT, out, 8);
+  writeNormals(count, state, INCREMENT, out, 8, false, 1);
 }
 
-/** The same for draws whose states are `stateStep` apart, at addresses `outStep` apart. */
-export function spacedNormals(count: i32, state: u64, stateStep: u64, out: usize, outStep: usize): void {
-  writeNormals(count, state, stateStep, out, outStep);
+/** Adds `factor` times draws whose states are `stateStep` apart to values whose addresses are `outStep` apart. */
+export function addNormals(count: i32, state: u64, stateStep: u64, factor: f64, out: usize, outStep: usize): void {
+  writeNormals(count, state, stateStep, out, outStep, true, factor);
 }
 
 /** Fills the ziggurat's tables; once, before the first normal draw. */

@@ -4,6 +4,7 @@ import { moments } from "../../lib/core/ensemble.ts";
 import type { Analysis, Estimate, Filter, Start } from "../../lib/core/filter.ts";
 import { applyBounds, integrate } from "../../lib/core/model.ts";
 import type { Settings } from "../../lib/core/options.ts";
+import { pooled } from "../../lib/math/allocation.ts";
 import { copyOf, type Matrix, temporaryCopy } from "../../lib/math/matrix.ts";
 import { requireMemory, scoped } from "../../lib/wasm/memory.ts";
 
@@ -40,7 +41,7 @@ export function replaceMembers(
   weights?: Float64Array,
 ): Estimate {
   return scoped(() => {
-    const working = temporaryCopy(state.members), logLikelihood = change(working) ?? undefined;
+    const working = temporaryCopy(state.members), logLikelihood = pooled(() => change(working)) ?? undefined;
     const { mean, variance } = moments(working, weights);
     return { mean, variance, members: state.members = copyOf(working), weights, logLikelihood };
   });

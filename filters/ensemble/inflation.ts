@@ -10,6 +10,7 @@ import type { Analysis, AnalysisContext } from "../../lib/core/filter.ts";
 import type { Localization } from "../../lib/core/localization.ts";
 import { applyBounds, type Space } from "../../lib/core/model.ts";
 import type { Options, Settings } from "../../lib/core/options.ts";
+import { zeros } from "../../lib/math/allocation.ts";
 import { addScaled, type Matrix, scaleRows, shiftRows, temporaryCopy, updating } from "../../lib/math/matrix.ts";
 import { multiply } from "../../lib/math/product.ts";
 import type { Random } from "../../lib/math/random.ts";
@@ -117,7 +118,7 @@ function watchGrowth(
 
 /** The difference between the first two members, which any analysis that reaches a row changes. */
 function firstDifferences({ rows, columns, data }: Matrix): Float64Array {
-  const differences = new Float64Array(rows);
+  const differences = zeros(rows);
   for (let i = 0; i < rows; i++) differences[i] = data[i * columns] - data[i * columns + 1];
   return differences;
 }

@@ -7,7 +7,6 @@
 import type { Cycle, Estimate, Filter } from "../../lib/core/filter.ts";
 import { residualsOf } from "../../lib/core/observations.ts";
 import { type Options, resolveOptions, settingsOf } from "../../lib/core/options.ts";
-import { pooled } from "../../lib/math/allocation.ts";
 import type { Curvature } from "../../lib/math/curvature.ts";
 import { quadraticMapSample, randomMapSample } from "../../lib/math/implicit_maps.ts";
 import { asColumn, column, type Matrix, setColumn } from "../../lib/math/matrix.ts";
@@ -115,7 +114,7 @@ export function implicitBlockFilter(options: ImplicitBlockOptions): Filter<Impli
       ...resolved,
       proposal: {
         check: (model) => void additiveNoiseOf(model, "implicit block sampling"),
-        move: (particles, cycle) => pooled(() => sampleBlock(particles, cycle, resolved, paths)),
+        move: (particles, cycle) => sampleBlock(particles, cycle, resolved, paths),
       },
     });
   const plain = keeping();

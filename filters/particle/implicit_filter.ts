@@ -17,7 +17,7 @@ import { applyBounds, integrate, type Model, spansOf, stepsOf, variableName } fr
 import { functionOperator } from "../../lib/core/operators.ts";
 import { type MarkedOptions, type Options, resolveOptions, settingsOf } from "../../lib/core/options.ts";
 import { InputError, suggestion } from "../../lib/errors.ts";
-import { pooled, zeros } from "../../lib/math/allocation.ts";
+import { zeros } from "../../lib/math/allocation.ts";
 import { type Curvature, curvatureOf } from "../../lib/math/curvature.ts";
 import { type ImplicitSample, quadraticMapSample, randomMapSample } from "../../lib/math/implicit_maps.ts";
 import { lbfgs, type Objective } from "../../lib/math/lbfgs.ts";
@@ -243,7 +243,7 @@ function sampleWindow(particles: Matrix, cycle: Cycle, options: Resolved): Float
 function proposalOf(options: Resolved): Proposal {
   return {
     check: (model) => checkModel(model, options),
-    move: (particles, cycle) => pooled(() => sampleWindow(particles, cycle, options)),
+    move: (particles, cycle) => sampleWindow(particles, cycle, options),
   };
 }
 

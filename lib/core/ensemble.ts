@@ -1,4 +1,5 @@
 /** Moments of an ensemble: a matrix with one row per variable and one column per member. */
+import { zeros } from "../math/allocation.ts";
 import { checked, type Matrix, matrix, requireLength, requireShape, temporary } from "../math/matrix.ts";
 import { rowGram } from "../math/product.ts";
 import { vectorKernels } from "../wasm/built/vector.ts";
@@ -23,7 +24,7 @@ export interface Moments {
  * ```
  */
 export function moments(members: Matrix, weights?: Float64Array): Moments {
-  const { rows, columns, data } = checked(members), both = new Float64Array(2 * rows);
+  const { rows, columns, data } = checked(members), both = zeros(2 * rows);
   if (weights) requireLength(weights, columns, "weigh members");
   scoped(() => {
     const out = output(both);
@@ -38,7 +39,7 @@ export function anomaliesOf(
   factor = 1,
   out: Matrix = matrix(members.rows, members.columns),
 ): { mean: Float64Array; anomalies: Matrix } {
-  const { rows, columns, data } = checked(members), mean = new Float64Array(rows);
+  const { rows, columns, data } = checked(members), mean = zeros(rows);
   requireShape(out, rows, columns, "store anomalies");
   scoped(() => vectorKernels().scaleAnomalies(rows, columns, input(data), factor, 0, output(out.data), output(mean)));
   return { mean, anomalies: out };

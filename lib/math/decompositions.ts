@@ -91,7 +91,13 @@ export function inverseSqrt(a: Matrix, shift = 0, out: Matrix = matrix(a.rows, a
   requireShape(a, size, size, "take an inverse square root");
   requireShape(out, size, size, "store an inverse square root");
   const found = scoped(() =>
-    linalgKernels().inverseSqrt(size, shift, input(temporaryCopy(a).data), output(out.data), reserve(5 * size * size))
+    linalgKernels().inverseSqrt(
+      size,
+      shift,
+      input(temporaryCopy(a).data),
+      output(out.data),
+      reserve(5 * size * size + 32),
+    )
   );
   if (found) return out;
   throw new NumericalError("Cannot take an inverse square root: the matrix is not finite and positive definite.");

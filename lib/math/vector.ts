@@ -1,6 +1,7 @@
 /** Sums and element-wise functions of vectors. */
 import { vectorKernels } from "../wasm/built/vector.ts";
 import { input, output, scoped } from "../wasm/memory.ts";
+import { zeros } from "./allocation.ts";
 import { requireLength } from "./matrix.ts";
 
 /** Past this the kernels' reduction of an angle loses digits. */
@@ -28,7 +29,7 @@ export function dot(a: ArrayLike<number>, b: ArrayLike<number>): number {
 
 /** The values at the listed indices. */
 export function pick(values: ArrayLike<number>, indices: ArrayLike<number>): Float64Array {
-  const result = new Float64Array(indices.length);
+  const result = zeros(indices.length);
   for (let k = 0; k < indices.length; k++) result[k] = values[indices[k]];
   return result;
 }

@@ -1,5 +1,6 @@
 /** Watches the steps of a run and sums them up. What it holds is plain data, so a checkpoint can include it. */
 import { type Space, variableName } from "../core/model.ts";
+import { pooled } from "../math/allocation.ts";
 import { checkedIndices } from "../math/matrix.ts";
 import { Random } from "../math/random.ts";
 import { indicesUpTo, mean } from "../math/vector.ts";
@@ -135,7 +136,8 @@ export function record(recording: Recording, step: Step): void {
   for (const stage of STAGES) series.spread[stage].push(spread(step[stage]));
   if (step.truth) scoreAgainstTruth(recording, step, step.truth);
   const sums = step.index < recording.burnIn ? emptySums() : recording.sums;
-  series.consistency.push(addInnovations(sums, batch, step.predicted, predictedMoments(analysis, batch.operator)));
+  const fitted = pooled(() => predictedMoments(analysis, batch.operator));
+  series.consistency.push(addInnovations(sums, batch, step.predicted, fitted));
   observations.used += counts.used;
   observations.missing += counts.missing;
   countRejected(observations, "gross error", counts.rejected);

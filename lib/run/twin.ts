@@ -3,6 +3,7 @@ import { InputError, NumericalError, shown } from "../errors.ts";
 import { integrate, type Model, spansOf } from "../core/model.ts";
 import { type Options, resolveOptions, settingsOf } from "../core/options.ts";
 import { priorOf, type PriorOptions } from "../core/prior.ts";
+import { pooled } from "../math/allocation.ts";
 import { asColumn, requireLength } from "../math/matrix.ts";
 import { Random } from "../math/random.ts";
 import { broadcast, firstNonFinite } from "../math/vector.ts";
@@ -100,7 +101,8 @@ export function twin(options: TwinOptions): Experiment<TwinResult> {
   if (options.initial && options.initialStd !== undefined) {
     throw new InputError('Cannot use both "initial" and "initialStd".');
   }
-  const project = options.project ?? ((state: Float64Array) => state.slice(0, model.size));
+  const project = (state: Float64Array) =>
+    options.project ? options.project(state.slice()) : state.slice(0, model.size);
   const truthStreams = new Random(options.truthSeed ?? seed).fork("truth"),
     interval = observations.everySteps * model.dt;
   spansOf(truth, { start: 0, end: interval });
@@ -116,9 +118,9 @@ export function twin(options: TwinOptions): Experiment<TwinResult> {
       const time = (k + 1) * interval;
       guarded(truth, time, () => integrate(truth, state, { start: k * interval, end: time }, forcing));
       const { operator, truthOperator, error, assumedError, places } = sensorsAt(k, layouts),
-        seen = project(state.slice());
+        seen = project(state);
       const values = (truthOperator ? truthOperator.apply(asColumn(state)) : operator.apply(asColumn(seen))).data;
-      const bad = firstNonFinite(values), noise = error?.sample(1, errors).data;
+      const bad = firstNonFinite(values), noise = pooled(() => error?.sample(1, errors).data);
       if (bad >= 0) throw new InputError(`Cannot observe the truth at time ${time}: the operator gave ${values[bad]}.`);
       if (noise) requireLength(noise, values.length, "add observation errors");
       for (let i = 0; noise && i < noise.length; i++) values[i] += noise[i];
@@ -127,7 +129,7 @@ export function twin(options: TwinOptions): Experiment<TwinResult> {
   }
 
   const { name: _, ...settings } = settingsOf(TWIN, { ...resolved, initialStd });
-  const prior = priorOf(options.initial ?? { mean: project(first.slice()), std: initialStd }, model.size);
+  const prior = priorOf(options.initial ?? { mean: project(first), std: initialStd }, model.size);
   const { burnIn, rejectBeyond } = resolved;
   return experimentOf({
     model,

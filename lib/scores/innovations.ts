@@ -3,9 +3,10 @@ import { type Moments, moments } from "../core/ensemble.ts";
 import type { Estimate } from "../core/filter.ts";
 import type { Batch } from "../core/observations.ts";
 import type { Operator } from "../core/operators.ts";
+import { zeros } from "../math/allocation.ts";
 import { asColumn, columnSquares, row, scaleRows, temporary, transpose } from "../math/matrix.ts";
 import { multiply } from "../math/product.ts";
-import { dot, pick } from "../math/vector.ts";
+import { dot } from "../math/vector.ts";
 import { scoped } from "../wasm/memory.ts";
 
 /**
@@ -14,7 +15,11 @@ import { scoped } from "../wasm/memory.ts";
  */
 export function predictedMoments(estimate: Estimate, operator: Operator): Moments {
   const { mean, variance, members, weights, covariance } = estimate, { indices } = operator;
-  if (indices) return { mean: pick(mean, indices), variance: pick(variance, indices) };
+  if (indices) {
+    const count = indices.length, both = zeros(2 * count);
+    for (let k = 0; k < count; k++) both[k] = mean[indices[k]], both[count + k] = variance[indices[k]];
+    return { mean: both.subarray(0, count), variance: both.subarray(count) };
+  }
   if (members) {
     return scoped(() => moments(operator.apply(members, temporary(operator.size, members.columns)), weights));
   }

@@ -24,7 +24,7 @@ function ruleTable(): number {
 export function transformMatrix({ anomalies, innovation }: Whitened, out: Matrix): Matrix {
   const { rows, columns, data } = anomalies;
   scoped(() => {
-    const work = reserve(6 * columns * columns);
+    const work = reserve(6 * columns * columns + 32);
     analysisKernels().transformMatrix(rows, columns, input(data), input(innovation), output(out.data), work);
   });
   return out;

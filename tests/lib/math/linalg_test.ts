@@ -98,7 +98,7 @@ Deno.test("the eigensolver handles general, repeated, singular and graded spectr
 
 Deno.test("the inverse square root is right on both routes, at any condition", () => {
   for (const size of SIZES) {
-    for (const width of [0, 1e-4, 0.02, 0.3, 2, 30, 150, 1e4]) {
+    for (const width of [0, 1e-9, 0.005, 0.1, 0.25, 0.4, 0.6, 0.85, 1.5, 10, 100, 1e4, 1e8]) {
       const q = S.randomOrthogonal(size, random), spectrum = range(size).map((k) => width * 0.5 ** k);
       const of = (f) => times(q, diag(spectrum.map(f)), flipped(q));
       assertClose(
