@@ -1,5 +1,6 @@
 import * as S from "@sextant/sextant";
 import { temporary, temporaryCopy } from "../../lib/math/matrix.ts";
+import { peakKernels } from "../../lib/wasm/built/peak.ts";
 import { scoped } from "../../lib/wasm/memory.ts";
 
 S.setThreadCount(1);
@@ -16,6 +17,11 @@ function bench(name, times, prepare) {
     }));
 }
 
+bench(
+  "48,000 operations by fused multiply-adds in registers",
+  100,
+  () => () => peakKernels().fusedMultiplyAdds(1000, 1, 2),
+);
 for (const [size, times] of [[24, 1000], [40, 100], [100, 10], [300, 1], [1000, 1]]) {
   const a = random.normals(size, size);
   bench(`product ${size} x ${size}`, times, () => {
@@ -52,7 +58,7 @@ for (const each of [S.expEach, S.logEach, S.sinEach]) {
   );
 }
 
-for (const [size, members] of [[40, 40], [40, 1], [1000, 40], [100000, 40], [100000, 1]]) {
+for (const [size, members] of [[40, 40], [40, 1], [1000, 40], [10000, 40], [100000, 40], [100000, 1]]) {
   const model = S.lorenz96({ size }), start = random.normals(size, members), steps = Math.ceil(4e6 / (size * members));
   bench(
     `lorenz96 ${size} x ${members}, 4e6 variable-steps`,
