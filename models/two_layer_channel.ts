@@ -50,9 +50,10 @@ export const TWO_LAYER_CHANNEL = {
     },
     fields: {
       type: "text",
-      choices: ["streamfunction", "all"],
+      choices: ["streamfunction", "all", "all-from-vorticity"],
       default: "streamfunction",
-      about: "The state: ψ alone, or ψ, q, u and v in turn. A step reads only ψ, and works out the others from it.",
+      about: "The state: ψ alone, or ψ, q, u and v in turn. A step reads only ψ, or with the last choice only q, and " +
+        "works out the others. An analysis that leaves seams between places does less harm in q.",
     },
     spinUpSteps: {
       type: "integer",
@@ -97,7 +98,7 @@ function withMargins(columns: number, rows: number, value: (layer: number, i: nu
 export function twoLayerChannel(options: Options<typeof TWO_LAYER_CHANNEL> & NoiseOptions = {}): Model {
   const resolved = resolveOptions(TWO_LAYER_CHANNEL, options), { columns, rows, length, dt, beta } = resolved;
   const dx = length / columns, dy = resolved.width / (rows + 1), area = columns * rows;
-  const diagnosed = resolved.fields === "all", size = (diagnosed ? 8 : 2) * area;
+  const diagnosed = resolved.fields !== "streamfunction", size = (diagnosed ? 8 : 2) * area;
   requireMemory(size + 30 * area, `step two-layer-channel with ${columns} x ${rows} points`);
   const coupling = broadcast(resolved.coupling, 2, 'use "coupling"'),
     winds = broadcast(resolved.winds, 2, 'use "winds"');
@@ -116,11 +117,11 @@ export function twoLayerChannel(options: Options<typeof TWO_LAYER_CHANNEL> & Noi
   const layerOf = (k: number) => Math.floor(k / area) % 2,
     yOf = (k: number) => (Math.floor(k / columns) % rows + 1) * dy;
 
-  const advance: Model["advance"] = ({ columns: members, data }, span) =>
+  const advanceFrom = (vorticity: boolean): Model["advance"] => ({ columns: members, data }, span) =>
     scoped(() => {
       const work = 3 * background.length + 8 * area;
       const task = { items: Math.ceil(members / 2), cost: 50 * area * (span.steps + 1), work };
-      const ensemble = [columns, rows, members, inout(data), diagnosed] as const;
+      const ensemble = [columns, rows, members, inout(data), diagnosed, vorticity] as const;
       const tables = [input(constants), input(background), input(table)] as const;
       parallel(twoLayerChannelKernels().advance, task, ...ensemble, span.steps, span.dt, ...tables);
     });
@@ -136,11 +137,11 @@ export function twoLayerChannel(options: Options<typeof TWO_LAYER_CHANNEL> & Noi
       z: each((k) => 1 - layerOf(k)),
       periodX: length,
     }),
-    advance,
+    advance: advanceFrom(resolved.fields === "all-from-vorticity"),
     spinUp(random): Float64Array {
       const kick = KICK * dy * Math.max(...winds.map(Math.abs));
       const state = each((k) => k < 2 * area ? kick * random.normal() - winds[layerOf(k)] * yOf(k) : 0);
-      advance(asColumn(state), { time: 0, steps: resolved.spinUpSteps, dt });
+      advanceFrom(false)(asColumn(state), { time: 0, steps: resolved.spinUpSteps, dt });
       return state;
     },
   }, noiseCovarianceOf(resolved, size));

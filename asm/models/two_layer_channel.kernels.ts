@@ -117,11 +117,12 @@ function invert(
 
 /**
  * Advances pairs of members. `states` holds the streamfunction, [layer][y][x][member]. If `diagnosed`, the potential
- * vorticity and the two winds follow it, and are only written. `work` holds 12 layers with margins and 8 without.
+ * vorticity and the two winds follow it. Only the streamfunction is read, or the vorticity if `fromVorticity`.
+ * `work` holds 12 layers with margins and 8 without.
  */
 export function advance(
   begin: i32, end: i32, work: usize, columns: i32, rows: i32, members: i32, states: usize, diagnosed: bool,
-  steps: i32, dt: f64, constants: usize, background: usize, table: usize,
+  fromVorticity: bool, steps: i32, dt: f64, constants: usize, background: usize, table: usize,
 ): void {
   const line = lineOf(rows), size = layerOf(columns, rows), dx = get(constants, DX), dy = get(constants, DY);
   const psi = work, modes = work + 6 * size, stride = bytes(members), field = 2 * columns * rows * stride;
@@ -131,14 +132,19 @@ export function advance(
   copy(<i32>(size >> 2), background, next);
   for (let first = 2 * begin; first < 2 * end; first += 2) {
     const gap: usize = first + 1 < members ? 8 : 0;
-    for (let k = 0, from = states + bytes(first); k < 2 * rows; k++) {
-      const layer = k / rows, j = k % rows, flow = splat(get(constants, WIND + layer) * (j + 1) * dy);
-      for (let i = 0, to = psi + layer * size + columnOf(rows, 0) + (j << 4); i < columns; i++, from += stride, to += line) {
+    const read = fromVorticity ? q : psi;
+    for (let k = 0, from = states + bytes(first) + (fromVorticity ? field : 0); k < 2 * rows; k++) {
+      const layer = k / rows, j = k % rows, flow = splat(fromVorticity ? 0 : get(constants, WIND + layer) * (j + 1) * dy);
+      for (let i = 0, to = read + layer * size + columnOf(rows, 0) + (j << 4); i < columns; i++, from += stride, to += line) {
         v128.store(to, add(v128.load64_lane(from + gap, v128.load64_zero(from), 1), flow));
       }
     }
-    wrap(columns, rows, psi);
-    vorticity(columns, rows, constants, background, psi, q);
+    if (fromVorticity) {
+      invert(columns, rows, constants, background, table, q, psi, modes);
+    } else {
+      wrap(columns, rows, psi);
+      vorticity(columns, rows, constants, background, psi, q);
+    }
     for (let step = 0; step < steps; step++) {
       wrap(columns, rows, q);
       for (let layer = 0; layer < 2; layer++) {

@@ -56,7 +56,13 @@ const MODEL_ERRORS = [0.031, 1.9, 0.031, 0.031];
 
 function channelOf(columns: number, [upper, lower]: number[]): Model {
   const coupling = [10_000 / upper, 10_000 / lower];
-  return twoLayerChannel({ columns, rows: columns / 2, coupling, hillHeight: 20_000 / lower, fields: "all" });
+  return twoLayerChannel({
+    columns,
+    rows: columns / 2,
+    coupling,
+    hillHeight: 20_000 / lower,
+    fields: "all-from-vorticity",
+  });
 }
 
 /** Both winds at fixed random stations, within the outermost rows. */

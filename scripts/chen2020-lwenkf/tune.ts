@@ -59,9 +59,9 @@ function ringSearch(problem: RingCase, choice: Omit<Choice, "tuning">): Search {
 
 const CHANNEL_RANGES: Partial<Record<Method, Search["ranges"]>> = {
   "LEnKF-adaptive": { c: between(0.5, 3) },
-  LEnKF: { c: between(2, 3), excess: between(0.25, 0.9) },
-  LWEnKF: { c: between(2, 3), excess: between(0.25, 0.9), floor: between(0.05, 0.2), lambda: between(2, 8) },
-  LPF: { c: between(1.2, 3), excess: between(0.02, 0.4), floor: between(0.02, 0.2) },
+  LEnKF: { c: between(1.5, 3), excess: between(0.05, 0.4) },
+  LWEnKF: { c: between(1.5, 3), excess: between(0.05, 0.4), floor: between(0.05, 0.2), lambda: between(1, 6) },
+  LPF: { c: between(1, 2.5), excess: between(0.004, 0.1), floor: between(0.02, 0.2) },
 };
 
 /**
@@ -70,12 +70,12 @@ const CHANNEL_RANGES: Partial<Record<Method, Search["ranges"]>> = {
  */
 function channelSearch(problem: ChannelCase, method: Method): Search {
   const adaptive = method === "LEnKF-adaptive", choice = channelChoice(method);
-  const size = adaptive ? { columns: 32, days: 65, droppedDays: 15 } : { columns: 64, days: 50, droppedDays: 25 };
+  const size = adaptive ? { columns: 32, days: 65, droppedDays: 15 } : { columns: 64, days: 42, droppedDays: 24 };
   const run = { case: problem, ...size, seed: SEED };
   return {
     key: keyOf(`channel ${problem}`, choice),
     ranges: CHANNEL_RANGES[method]!,
-    effort: { initial: 4, guided: 3 },
+    effort: { initial: 4, guided: 2 },
     score(tuning): Average {
       const { rmse, standardError } = channelTrial({ ...choice, tuning, ...run });
       return { mean: rmse[2], standardError: standardError[2] };
