@@ -142,3 +142,13 @@ Deno.test("members of the channel do not mix, even when one blows up", () => {
   assert(S.column(members, 1).every(Number.isNaN));
   assertThrows(() => S.twoLayerChannel({ winds: [1, 2, 3] }), S.InputError, '"winds"');
 });
+
+Deno.test("a restart from the potential vorticity follows the same path, and reads no other field", () => {
+  const [fromPsi, fromQ] = ["all", "all-from-vorticity"].map((fields) =>
+    S.twoLayerChannel({ columns: 12, rows: 7, fields, spinUpSteps: 200 })
+  );
+  const start = fromQ.spinUp(new S.Random(4)), onlyQ = start.map(() => NaN);
+  assertClose(start, fromPsi.spinUp(new S.Random(4)), 0);
+  onlyQ.set(fieldOf(start, 1), start.length / 4);
+  assertClose(stepped(fromQ, onlyQ, 6), stepped(fromPsi, start, 6), 1e-11);
+});
