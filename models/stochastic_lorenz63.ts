@@ -1,20 +1,24 @@
 /**
  * Lorenz-63 driven by white noise, by the scheme of Klauder and Petersen (1985): x* = x + dt f(x) + g v₁, and then
  * x + dt (f(x) + f(x*)) / 2 + g v₂. As in Chorin, Morzfeld and Tu (2013), v₁ and v₂ are independent N(0, dt I).
+ *
+ * Gregory, Cotter and Reich (2016) take Euler-Maruyama steps instead, with one Brownian motion for all three variables.
  */
+import { InputError } from "../lib/errors.ts";
 import { checkDriven, nextDraws, withDrawAdjoint } from "../lib/core/driven_path.ts";
 import type { Model } from "../lib/core/model.ts";
 import { type Options, resolveOptions, settingsOf } from "../lib/core/options.ts";
 import { type Matrix, matrix, requireLength, requireShape } from "../lib/math/matrix.ts";
 import { stochasticLorenz63Kernels } from "../lib/wasm/built/stochastic_lorenz63.ts";
 import { inout, input, output, scoped } from "../lib/wasm/memory.ts";
+import { eulerMaruyamaModel } from "./euler_maruyama.ts";
 import { LORENZ63 } from "./lorenz63.ts";
 
 /** The declaration of {@linkcode stochasticLorenz63}. */
 export const STOCHASTIC_LORENZ63 = {
   kind: "model",
   name: "stochastic-lorenz63",
-  summary: "Lorenz-63 as a stochastic differential equation, with noise in both stages of a predictor-corrector step.",
+  summary: "Lorenz-63 as a stochastic differential equation, by a predictor-corrector scheme or by Euler-Maruyama.",
   reference: "Chorin, Morzfeld and Tu (2013)",
   create: stochasticLorenz63,
   options: {
@@ -23,6 +27,16 @@ export const STOCHASTIC_LORENZ63 = {
     beta: LORENZ63.options.beta,
     dt: LORENZ63.options.dt,
     diffusion: { type: "number", min: 0, default: Math.SQRT2, about: "The factor g on each variable's white noise." },
+    scheme: {
+      type: "text",
+      choices: ["klauder-petersen", "euler-maruyama"],
+      default: "klauder-petersen",
+      about: "The step. The first is a predictor and a corrector, with noise in both.",
+    },
+    sharedNoise: {
+      type: "boolean",
+      about: 'Whether one Brownian motion drives all three variables. It needs the "euler-maruyama" scheme.',
+    },
   },
 } as const;
 
@@ -42,14 +56,26 @@ const CHUNK = 16;
 export function stochasticLorenz63(options: Options<typeof STOCHASTIC_LORENZ63> = {}): Model {
   const resolved = resolveOptions(STOCHASTIC_LORENZ63, options), { sigma, rho, beta, diffusion } = resolved;
   const constants = (dt: number) => [dt, sigma, rho, beta, diffusion * Math.sqrt(dt)] as const;
-  const model: Model = {
+  const { scheme, sharedNoise = false } = resolved;
+  const description = {
     settings: settingsOf(STOCHASTIC_LORENZ63, resolved),
     size: 3,
     variables: ["x", "y", "z"],
     dt: resolved.dt,
+    spinUp: () => Float64Array.from(START),
+  };
+  if (scheme === "euler-maruyama") {
+    return eulerMaruyamaModel(description, { diffusion, sharedNoise }, (members, states, steps, dt, draws) => {
+      stochasticLorenz63Kernels().advanceEuler(members, states, steps, ...constants(dt), draws, sharedNoise);
+    });
+  }
+  if (sharedNoise) {
+    throw new InputError('Cannot set up stochastic-lorenz63: "sharedNoise" needs "scheme": "euler-maruyama".');
+  }
+  const model: Model = {
+    ...description,
     shortSteps: true,
     noise: { size: DRAWS },
-    spinUp: () => Float64Array.from(START),
     advance(states, span, source): void {
       checkDriven(model, states, span, source);
       for (let done = 0; done < span.steps; done += CHUNK) {

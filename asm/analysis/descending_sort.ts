@@ -4,11 +4,12 @@
 // over buckets of their leading bits. Crowded buckets are sorted again over their own, narrower range.
 import { bytes, getInt, putInt } from "../simd";
 
-const FEW = 16;
+/** The most keys that are left to an insertion sort. */
+export const FEW = 16;
 
 @inline function keyAt(keys: usize, index: i32): u64 { return load<u64>(keys + bytes(index)); }
 
-function insertionSort(count: i32, keys: usize, labels: usize): void {
+export function insertionSort(count: i32, keys: usize, labels: usize): void {
   for (let i = 1; i < count; i++) {
     const key = keyAt(keys, i), label = getInt(labels, i);
     let j = i;
@@ -68,7 +69,10 @@ function distribute(count: i32, keys: usize, labels: usize, work: usize): void {
   }
 }
 
-/** Sorts `keys`, doubles that are not negative, and moves `labels` with them. `work` holds 3.5 `count` + 1 doubles. */
+/**
+ * Sorts `keys`, unsigned 64-bit integers or doubles that are not negative, and moves `labels` with them. `work` holds
+ * 3.5 `count` + 1 doubles.
+ */
 export function sortDescending(count: i32, keys: usize, labels: usize, work: usize): void {
   if (count > FEW) distribute(count, keys, labels, work);
   insertionSort(count, keys, labels);

@@ -1,5 +1,6 @@
 // Lorenz-63 with additive white noise by the Klauder-Petersen scheme, and its adjoint with respect to the draws. Lanes
 // run across members, or across the adjoint's vectors. A step takes six rows of draws: the predictor's, then its own.
+// The Euler-Maruyama scheme is here too.
 import { add, bytes, fma, fnma, loadLanes, low, mul, put, splat, storeLanes, sub } from "../simd";
 
 @inline function keep(trace: usize, x: v128, y: v128, z: v128): void {
@@ -41,6 +42,32 @@ export function advance(
         y = fma(g, loadLanes(noise + 4 * row, pair), y);
         z = fma(g, loadLanes(noise + 5 * row, pair), z);
       }
+    }
+    storeLanes(at, x, pair);
+    storeLanes(at + row, y, pair);
+    storeLanes(at + 2 * row, z, pair);
+  }
+}
+
+/** Euler-Maruyama steps in place. `draws` is 0, or has three rows a step, or one if the noise is `shared`. */
+export function advanceEuler(
+  members: i32, states: usize, steps: i32, dt: f64, sigma: f64, rho: f64, beta: f64, std: f64, draws: usize, shared: bool,
+): void {
+  const s = splat(sigma), r = splat(rho), b = splat(beta), g = splat(std), whole = splat(dt);
+  const row = bytes(members), nextVariable = shared ? 0 : row, nextStep = shared ? row : 3 * row;
+  for (let j = 0; j < members; j += 2) {
+    const pair = j + 1 < members, at = states + bytes(j);
+    let x = loadLanes(at, pair), y = loadLanes(at + row, pair), z = loadLanes(at + 2 * row, pair);
+    for (let step = 0; step < steps; step++) {
+      const dx = mul(s, sub(y, x)), dy = sub(mul(x, sub(r, z)), y), dz = fnma(b, z, mul(x, y));
+      x = fma(whole, dx, x);
+      y = fma(whole, dy, y);
+      z = fma(whole, dz, z);
+      if (!draws) continue;
+      const noise = draws + bytes(j) + step * nextStep;
+      x = fma(g, loadLanes(noise, pair), x);
+      y = fma(g, loadLanes(noise + nextVariable, pair), y);
+      z = fma(g, loadLanes(noise + 2 * nextVariable, pair), z);
     }
     storeLanes(at, x, pair);
     storeLanes(at + row, y, pair);

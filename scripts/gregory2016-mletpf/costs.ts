@@ -1,0 +1,138 @@
+/** Cost against accuracy, for the ETPF and the multilevel ETPF: figures 3 and 7. */
+import { mean, sum } from "@sextant/sextant";
+import { lineChart, type Series } from "@sextant/sextant/plot";
+import { brief, listed, type Section } from "@sextant/sextant/report";
+import { FLOOR, type Run, type SizeName, slope, within } from "./common.ts";
+import { path, type PathJob, type Problem } from "./jobs.ts";
+
+const METHODS = { etpf: "ETPF", multilevel: "Multilevel ETPF" } as const;
+
+/** One method at the accuracy 2^-`levels`. `error` is NaN if a run diverged. */
+interface Point {
+  levels: number;
+  error: number;
+  operations: number;
+  comparisons: number;
+  seconds: number;
+  diverged: number;
+}
+
+interface Comparison {
+  problem: Problem;
+  reference: Pick<PathJob, "method" | "members" | "levels">;
+  /** The first and the last number of levels. */
+  range: [number, number];
+  leastMembers: number;
+  repetitions: number;
+}
+
+/** The points of the ETPF, and those of the multilevel ETPF. */
+async function compare(study: Run, comparison: Comparison): Promise<Point[][]> {
+  const { problem, reference, range: [first, last], leastMembers, repetitions } = comparison;
+  const shared = { ...problem, leastMembers };
+  const [exact] = await study.jobs(path, [{ ...shared, ...reference, filterSeed: study.seed("reference") }]);
+  const meanSquare = (means?: number[]) =>
+    means && exact.means ? sum(means.map((value, k) => (value - exact.means![k]) ** 2)) / problem.cycles : NaN;
+  const accuracies = Array.from({ length: last - first + 1 }, (_, k) => first + k), lines: Point[][] = [];
+  for (const method of ["etpf", "multilevel"] as const) {
+    const jobs = accuracies.flatMap((levels) =>
+      Array.from({ length: repetitions }, (_, r) => {
+        return { ...shared, method, members: 4 ** levels, levels, filterSeed: study.seed(method, levels, r) };
+      })
+    );
+    const paths = await study.jobs(path, jobs);
+    lines.push(accuracies.map((levels) => {
+      const runs = paths.splice(0, repetitions);
+      return {
+        levels,
+        error: Math.sqrt(mean(runs.map(({ means }) => meanSquare(means)))),
+        operations: mean(runs.map((run) => run.operations)),
+        comparisons: runs[0].comparisons,
+        seconds: mean(runs.map((run) => run.seconds)),
+        diverged: runs.filter(({ means }) => !means).length,
+      };
+    }));
+  }
+  return lines;
+}
+
+function costSlope(points: Point[]): number {
+  return slope(points.map(({ error }) => Math.log2(error)), points.map(({ operations }) => Math.log2(operations)));
+}
+
+function present(study: Run, figure: string, table: string, caption: string, lines: Point[][]): void {
+  const names = Object.values(METHODS);
+  const measured = lines.map((points, k): Series => ({
+    name: names[k],
+    x: points.map(({ error }) => error),
+    y: points.map(({ operations }) => operations),
+    style: "line-points",
+  }));
+  const guides = [3, 2].map((order, k): Series => {
+    const { error, operations } = lines[k].at(-1)!, x = [error, lines[k][0].error];
+    const y = x.map((value) => operations * (error / value) ** order);
+    return { name: `Slope −${order}`, x, y, style: "dashed", color: k ? "black" : "#999999" };
+  });
+  const axes = { x: { label: "RMSE against the reference", log: true }, y: { label: "Operations", log: true } };
+  study.figure(figure, caption, lineChart({ ...axes, width: 420, height: 300, series: [...guides, ...measured] }));
+  study.table(table, `${caption} Comparisons are the nominal N log₂ N of a sort, and are not among the operations.`, {
+    columns: ["Filter", "1 / ε", "Members", "Levels", "RMSE", "Operations", "Comparisons", "Seconds", "Diverged"],
+    rows: lines.flatMap((points, k) =>
+      points.map(({ levels, error, operations, comparisons, seconds, diverged }) => {
+        return [names[k], 2 ** levels, 4 ** levels, levels, error, operations, comparisons, seconds, diverged];
+      })
+    ),
+  });
+}
+
+/** At the smallest ε: the ETPF's cost over the multilevel one's, and the multilevel error over the ETPF's. */
+function atFinest(lines: Point[][]): { saving: number; errorRatio: number } {
+  const [single, multilevel] = lines.map((points) => points.at(-1)!);
+  return { saving: single.operations / multilevel.operations, errorRatio: multilevel.error / single.error };
+}
+
+const asPublished = ([single, multilevel]: number[]) => within(single, -3.5, -2.5) && within(multilevel, -2.4, -1.6);
+
+const well: Section<SizeName> = {
+  gives: ["fig3", "well-costs", "2", "3"],
+  async run(study) {
+    const { wellCycles: cycles, wellAccuracy, repetitions } = study.sizes;
+    const lines = await compare(study, {
+      problem: { system: "well", cycles, seed: study.seed("well") },
+      // The noise of one step spans a little over one node.
+      reference: { method: "grid", members: Math.ceil(100 * 2 ** ((wellAccuracy + 1) / 2)), levels: wellAccuracy + 1 },
+      range: [2, wellAccuracy],
+      leastMembers: 1,
+      repetitions,
+    });
+    present(study, "fig3", "well-costs", "The double well: cost against the error from a grid filter's mean.", lines);
+    const slopes = lines.map(costSlope), { saving, errorRatio } = atFinest(lines);
+    study.claim("2", { measured: listed(slopes), holds: asPublished(slopes) });
+    study.claim("3", { measured: listed([saving, errorRatio]), holds: saving >= 5 && within(errorRatio, 0.5, 2) });
+  },
+};
+
+const lorenz96: Section<SizeName> = {
+  gives: ["fig7", "lorenz96-costs", "9a", "9b"],
+  async run(study) {
+    const { costCycles: cycles, costAccuracy, referenceMembers, referenceLevels } = study.sizes;
+    const lines = await compare(study, {
+      problem: { system: "lorenz96", cycles, seed: study.seed("lorenz96") },
+      reference: { method: "multilevel", members: referenceMembers, levels: referenceLevels },
+      range: [3, costAccuracy],
+      leastMembers: FLOOR,
+      repetitions: 1,
+    });
+    const caption = "Lorenz-96, reduced: cost against the error from a large multilevel run's mean.";
+    present(study, "fig7", "lorenz96-costs", caption, lines);
+    const slopes = lines.map(costSlope), { saving, errorRatio } = atFinest(lines);
+    study.claim("9a", {
+      measured: listed([...slopes, saving]),
+      holds: slopes[0] <= slopes[1] - 0.5 && saving > 1,
+      note: `At the smallest ε the multilevel error is ${brief(errorRatio)} times the ETPF's.`,
+    });
+    study.claim("9b", { measured: listed(slopes), holds: asPublished(slopes) });
+  },
+};
+
+export const COSTS: Section<SizeName>[] = [well, lorenz96];
