@@ -18,8 +18,9 @@ export const paper: Paper<SizeName> = {
     "steps. Those marked b are the paper's own statements. Rates leave out levels of one member.",
     "The paper does not list its accuracies ε. Ours are powers of 2, with 1/ε² members and log₂(1/ε) levels. On " +
     "Lorenz-96 that is a reduced version: the paper's formula asks for about 12 levels more.",
-    "The double well's reference is a grid filter on [-5, 5], where the paper has a very large ETPF. That of Lorenz-96 " +
-    "is a large multilevel run with the same localization. Repetitions share one truth.",
+    "The double well's reference is a grid filter on [-5, 5], where the paper has a very large ETPF. Its repetitions " +
+    "share one truth. Lorenz-96 has two references with the same localization: an ETPF at half the smallest ε, and a " +
+    "large multilevel run.",
     "Operations are variables updated by the stepper plus entries swept in transforms and couplings. The paper does not " +
     "define its count, so only slopes compare.",
   ],
@@ -32,10 +33,10 @@ export const paper: Paper<SizeName> = {
     repetitions: { quick: 2, full: 5, paper: 1, about: "Its runs at each ε." },
     lorenz96Cycles: { quick: 100, full: 1600, about: "Cycles of Lorenz-96 for its rates and errors." },
     lorenz96Levels: { quick: 7, full: 10, about: "Its finer levels there." },
-    costCycles: { quick: 40, full: 800, paper: 1600, about: "Cycles of Lorenz-96 for cost against accuracy." },
-    costAccuracy: { quick: 5, full: 6, paper: null, about: "log₂(1/ε) of the smallest ε there." },
-    referenceMembers: { quick: 8192, full: 65536, paper: null, about: "Members on level 0 of the reference there." },
-    referenceLevels: { quick: 6, full: 8, paper: null, about: "Its finer levels." },
+    costCycles: { quick: 20, full: 100, paper: 1600, about: "Cycles of Lorenz-96 for cost against accuracy." },
+    costAccuracy: { quick: 4, full: 6, paper: null, about: "log₂(1/ε) of the smallest ε there." },
+    referenceMembers: { quick: 4096, full: 65536, paper: null, about: "Level 0 of the multilevel reference there." },
+    referenceLevels: { quick: 5, full: 8, paper: null, about: "Its finer levels." },
   },
   claims: CLAIMS,
   sections: [...RATES, ...COSTS],

@@ -7,11 +7,11 @@ import { bytes, get, high, low, put, putInt, splat, sub } from "../simd";
 import { largestMagnitude } from "../vector/blas";
 
 const NONE = -1;
-/** About how many arcs are priced for a pivot, for each node. */
-const PRICED_PER_NODE = 2;
+/** About how many arcs are priced for a pivot, for each node. Pricing more is slower. */
+const PRICED_PER_NODE = 1;
 
 /** 40 bytes. `flow` and `cost` are those of the arc to the parent; `next` and `previous` are siblings. */
-@unmanaged class Node {
+@unmanaged export class Node {
   flow: f64;
   cost: f64;
   parent: i32;

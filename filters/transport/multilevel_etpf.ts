@@ -6,6 +6,10 @@
  * The estimate is a signed sum, so it has no members. Where its variance falls below zero or its mean leaves the bounds,
  * it is cut off, with a warning. Unlike the paper, the sizes stop falling at `leastMembers`: a pair that is too small
  * loses the truth, and its difference then spoils the sum.
+ *
+ * A localized filter pairs each variable or place separately, which gives the coarse half the fine one's dependence
+ * between variables. It is then no longer the ETPF of the level below, so the sum does not telescope: a bias from the
+ * ETPF remains however many members and levels there are. `pairing: "kept"` has none, but its pairs drift apart.
  */
 import type { AnalysisContext, Cycle, Estimate, Filter } from "../../lib/core/filter.ts";
 import type { Localization } from "../../lib/core/localization.ts";
@@ -37,9 +41,11 @@ export const MULTILEVEL_ETPF = {
     ...TRANSPORT_REACH,
     pairing: {
       type: "text",
-      choices: ["optimal", "random"],
+      choices: ["optimal", "kept", "random"],
       default: "optimal",
-      about: 'How fine and coarse members are paired after an analysis. "random" is a control: it loses the gain.',
+      about: 'How fine and coarse members are paired after an analysis. "optimal" is the paper\'s; in a ' +
+        'localized filter it reorders the coarse variables separately, which biases the estimate. "kept" leaves ' +
+        'members with their partners, and has no such bias. "random" is a control that loses the gain.',
     },
   },
 } as const;
@@ -86,21 +92,28 @@ function recordLevels(levels: MultilevelEnsemble, { record }: Cycle): void {
 export function multilevelEtpf(options: MultilevelEtpfOptions): Filter<MultilevelEnsemble> {
   const resolved = resolveOptions(MULTILEVEL_ETPF, options), { name } = MULTILEVEL_ETPF;
   const sizes = multilevelSizes(resolved), transport = transportUpdate(name, resolved);
+  const localized = resolved.localization !== undefined || resolved.transportSupport !== undefined;
 
   function assimilate({ base, pairs }: MultilevelEnsemble, cycle: Cycle): void {
     const { model, random } = cycle;
+    if (localized && model.size > 1 && pairs.length > 0 && resolved.pairing === "optimal") {
+      cycle.warn('Pairing place by place biases the estimate away from the ETPF\'s. Compare with "pairing": "kept".');
+    }
     updating(base, (members) => transport.update(members, model, cycle));
     applyBounds(base, model.bounds);
     pairs.forEach((pair, k) => {
       const warn = (message: string) => cycle.warn(`On level ${k + 1}: ${message}`);
-      const context: AnalysisContext = { ...cycle, record: () => {}, warn };
-      updating(
-        pair.fine,
-        (fine) => updating(pair.coarse, (coarse) => transport.updatePair({ fine, coarse }, model, context)),
-      );
-      applyBounds(pair.fine, model.bounds);
-      applyBounds(pair.coarse, model.bounds);
-      if (resolved.pairing === "optimal") return;
+      const context: AnalysisContext = { ...cycle, record: () => {}, warn }, halves = [pair.fine, pair.coarse];
+      if (resolved.pairing === "optimal") {
+        updating(
+          pair.fine,
+          (fine) => updating(pair.coarse, (coarse) => transport.updatePair({ fine, coarse }, model, context)),
+        );
+      } else {
+        for (const half of halves) updating(half, (members) => transport.update(members, model, context));
+      }
+      for (const half of halves) applyBounds(half, model.bounds);
+      if (resolved.pairing !== "random") return;
       const draws = random.fork("pairing", k).fillUniform(new Float64Array(pair.coarse.columns));
       pair.coarse = selectColumns(pair.coarse, argsort(draws));
     });

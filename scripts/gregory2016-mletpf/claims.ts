@@ -8,6 +8,7 @@ const published = (statement: string, value: string): Claim => ({
   full: true,
 });
 const ours = (statement: string, value: string): Claim => ({ ...published(statement, value), basis: "ours" });
+const reduced = (claim: Claim): Claim => ({ ...claim, standIn: true });
 
 const FLOORED = "Lorenz-96 with halved steps and at least 32 members a level", PRINTED = "Lorenz-96 as printed";
 const RATES = "over levels 2 to 8, the order α of the mean difference is 0.7 to 1.3, and β of its variance 1.4 to 2.4.";
@@ -43,17 +44,23 @@ export const CLAIMS: Record<string, Claim> = {
   "7b": published(`Lorenz-63, printed sizes, ${EACH}`, "2"),
   "8a": ours(`Lorenz-63, at least 32 members a level, ${WHOLE}`, "1"),
   "8b": published(`Lorenz-63, printed sizes, ${WHOLE}`, "1"),
-  "9a": {
-    ...ours(
-      "Lorenz-96, reduced: the ETPF's cost slope is steeper than the multilevel one by 0.5 or more, and at the " +
-        "smallest ε its cost over the multilevel one's is above 1.",
-      "steeper, dearer",
-    ),
-    standIn: true,
-  },
-  "9b": {
-    ...published("Lorenz-96, reduced: the slopes are -3 ± 0.5 for the ETPF and -2 ± 0.4 for the multilevel.", "-3, -2"),
-    standIn: true,
-  },
+  "9a": reduced(ours(
+    "Lorenz-96, against a multilevel reference: the ETPF's cost slope is steeper than the multilevel one by 0.5 or " +
+      "more, and at the smallest ε its cost over the multilevel one's is above 1.",
+    "steeper, dearer",
+  )),
+  "9b": reduced(published(
+    "Lorenz-96, against an ETPF reference: the slopes are -3 ± 0.5 for the ETPF and -2 ± 0.4 for the multilevel ETPF.",
+    "-3, -2",
+  )),
+  "9c": reduced(ours(
+    "Lorenz-96, each filter against a reference of its own kind: the ETPF's slope is steeper by 0.5 or more.",
+    "steeper",
+  )),
   "10": { statement: "Double well, a control: pairing at random gives a β below 0.3.", basis: "ours" },
+  "11": reduced(published(
+    "Lorenz-96: the two localized filters tend to the same estimate. At the smallest ε, the multilevel one is at " +
+      "most twice as far from a large ETPF as the ETPF is.",
+    "consistent",
+  )),
 };

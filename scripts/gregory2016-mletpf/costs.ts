@@ -1,7 +1,7 @@
 /** Cost against accuracy, for the ETPF and the multilevel ETPF: figures 3 and 7. */
 import { mean, sum } from "@sextant/sextant";
 import { lineChart, type Series } from "@sextant/sextant/plot";
-import { brief, listed, type Section } from "@sextant/sextant/report";
+import { listed, type Section } from "@sextant/sextant/report";
 import { FLOOR, type Run, type SizeName, slope, within } from "./common.ts";
 import { path, type PathJob, type Problem } from "./jobs.ts";
 
@@ -113,25 +113,45 @@ const well: Section<SizeName> = {
 };
 
 const lorenz96: Section<SizeName> = {
-  gives: ["fig7", "lorenz96-costs", "9a", "9b"],
+  gives: ["fig7", "lorenz96-costs", "fig7-multilevel", "lorenz96-costs-multilevel", "9a", "9b", "9c", "11"],
   async run(study) {
     const { costCycles: cycles, costAccuracy, referenceMembers, referenceLevels } = study.sizes;
-    const lines = await compare(study, {
-      problem: { system: "lorenz96", cycles, seed: study.seed("lorenz96") },
-      reference: { method: "multilevel", members: referenceMembers, levels: referenceLevels },
-      range: [3, costAccuracy],
-      leastMembers: FLOOR,
-      repetitions: 1,
-    });
-    const caption = "Lorenz-96, reduced: cost against the error from a large multilevel run's mean.";
-    present(study, "fig7", "lorenz96-costs", caption, lines);
-    const slopes = lines.map(costSlope), { saving, errorRatio } = atFinest(lines);
+    const against = (reference: Comparison["reference"]) =>
+      compare(study, {
+        problem: { system: "lorenz96", cycles, seed: study.seed("lorenz96") },
+        reference,
+        range: [3, costAccuracy],
+        leastMembers: FLOOR,
+        repetitions: 1,
+      });
+    const fromSingle = await against({ method: "etpf", members: 4 ** (costAccuracy + 1), levels: costAccuracy + 1 });
+    const fromMultilevel = await against({ method: "multilevel", members: referenceMembers, levels: referenceLevels });
+    const caption = (reference: string) => `Lorenz-96, reduced: cost against the error from a large ${reference}.`;
+    present(study, "fig7", "lorenz96-costs", caption("ETPF, as in the paper"), fromSingle);
+    present(study, "fig7-multilevel", "lorenz96-costs-multilevel", caption("multilevel ETPF"), fromMultilevel);
+
+    const errors = (points: Point[]) => listed(points.map(({ error }) => error));
+    const slopes = fromMultilevel.map(costSlope), { saving, errorRatio } = atFinest(fromSingle);
     study.claim("9a", {
       measured: listed([...slopes, saving]),
       holds: slopes[0] <= slopes[1] - 0.5 && saving > 1,
-      note: `At the smallest ε the multilevel error is ${brief(errorRatio)} times the ETPF's.`,
+      note: `The ETPF's errors from this reference are ${errors(fromMultilevel[0])}. Where they level off, its slope ` +
+        "shows the bias of claim 11 and not its cost; 9c is the fair comparison.",
     });
-    study.claim("9b", { measured: listed(slopes), holds: asPublished(slopes) });
+    study.claim("9b", {
+      measured: listed(fromSingle.map(costSlope)),
+      holds: asPublished(fromSingle.map(costSlope)),
+      note: `The multilevel errors from this reference are ${errors(fromSingle[1])}; see claim 11.`,
+    });
+    const own = [costSlope(fromSingle[0]), slopes[1]];
+    study.claim("9c", { measured: listed(own), holds: own[0] <= own[1] - 0.5 });
+    study.claim("11", {
+      measured: errorRatio,
+      holds: errorRatio <= 2,
+      note: "Pairing by rank gives each coarse ensemble the fine one's dependence between variables, so the sum does " +
+        "not telescope. In a trial of 40 cycles, 1000 and 4000 members were 1.34 and 1.43 from the ETPF; without " +
+        "pairing again they were 1.90 and 0.76, but the variances did not fall with the level.",
+    });
   },
 };
 

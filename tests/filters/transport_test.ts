@@ -74,6 +74,12 @@ Deno.test("pairing keeps both ensembles as sets, and the correction, and never r
     const state = { base: S.copyOf(prior), pairs: [{ fine: S.copyOf(prior), coarse: other }] };
     S.multilevelEtpf({ members: [N, N], ...reach }).analyze(state, { ...contextOf(batch), model });
     const [{ fine, coarse }] = state.pairs;
+    const kept = {
+      base: S.copyOf(prior),
+      pairs: [{ fine: S.copyOf(prior), coarse: new S.Random(2).normals(SIZE, N) }],
+    };
+    S.multilevelEtpf({ members: [N, N], pairing: "kept", ...reach }).analyze(kept, { ...contextOf(batch), model });
+    assertEquals(kept.pairs, [apart]);
     assertClose(fine, apart.fine);
     assertClose(sorted(coarse), sorted(apart.coarse));
     const [before, after] = [apart, state.pairs[0]].map((pair) =>
