@@ -22,6 +22,18 @@ export function insertionSort(count: i32, keys: usize, labels: usize): void {
   }
 }
 
+/** Replaces the size of each bucket by the place where it starts, and returns the greatest size. */
+@inline export function sizesToStarts(buckets: i32, next: usize): i32 {
+  let fullest = 0;
+  for (let b = 0, start = 0; b < buckets; b++) {
+    const size = getInt(next, b);
+    putInt(next, b, start);
+    start += size;
+    fullest = max(fullest, size);
+  }
+  return fullest;
+}
+
 /** Orders the keys so far that each is fewer than FEW places from where it belongs. */
 function distribute(count: i32, keys: usize, labels: usize, work: usize): void {
   let least = keyAt(keys, 0), greatest = least;
@@ -41,13 +53,7 @@ function distribute(count: i32, keys: usize, labels: usize, work: usize): void {
     putInt(oldLabels, i, getInt(labels, i));
     putInt(next, bucket, getInt(next, bucket) + 1);
   }
-  let fullest = 0;
-  for (let b = 0, start = 0; b < buckets; b++) {
-    const size = getInt(next, b);
-    putInt(next, b, start);
-    start += size;
-    fullest = max(fullest, size);
-  }
+  const fullest = sizesToStarts(buckets, next);
   for (let i = 0; i < count; i++) {
     const key = keyAt(oldKeys, i), bucket = <i32>((greatest - key) >> shift), place = getInt(next, bucket);
     store<u64>(keys + bytes(place), key);

@@ -1,6 +1,6 @@
 // A stable sort of finite values, in about linear time. An ensemble's values spread well over buckets of equal width;
 // a crowded bucket goes to the sort by leading bits, which copes with any spread.
-import { FEW, insertionSort, sortDescending } from "../analysis/descending_sort";
+import { FEW, insertionSort, sizesToStarts, sortDescending } from "../analysis/descending_sort";
 import { bytes, get, getInt, high, low, putInt, splat } from "../simd";
 
 /** Turns a double's bits into a key that falls as the double rises, and such a key back into the bits. */
@@ -28,13 +28,7 @@ export function argsort(count: i32, values: usize, keys: usize, order: usize, wo
     putInt(homes, i, bucket);
     putInt(next, bucket, getInt(next, bucket) + 1);
   }
-  let fullest = 0;
-  for (let b = 0, start = 0; b < buckets; b++) {
-    const size = getInt(next, b);
-    putInt(next, b, start);
-    start += size;
-    fullest = max(fullest, size);
-  }
+  const fullest = sizesToStarts(buckets, next);
   for (let i = 0; i < count; i++) {
     const bucket = getInt(homes, i), place = getInt(next, bucket), value = get(values, i);
     store<i64>(keys + bytes(place), flipped(value == 0 ? 0 : reinterpret<i64>(value)));
