@@ -76,6 +76,8 @@ export interface LevelsJob extends Problem {
   members: number;
   levels: number;
   leastMembers: number;
+  /** Another size for level 0 alone. The finer levels are independent of it, and stay as `members` makes them. */
+  baseMembers?: number;
   /** Whether level 0 steps from one observation to the next, as printed, even where that is barely stable. */
   printedSteps?: boolean;
   transportSupport?: number;
@@ -112,9 +114,9 @@ function runningRoot(values: number[]): number[] {
 
 /** One multilevel run, watched level by level. */
 export function hierarchy(job: LevelsJob): Hierarchy {
-  const { members, levels, leastMembers, transportSupport, pairing } = job;
+  const { transportSupport, pairing } = job, members = multilevelSizes(job).with(0, job.baseMembers ?? job.members);
   const { halvings, localization } = SYSTEMS[job.system];
-  const filter = multilevelEtpf({ members, levels, leastMembers, transportSupport, pairing, localization });
+  const filter = multilevelEtpf({ members, transportSupport, pairing, localization });
   const series: Record<string, number[]> = {}, add = (name: string, value: number) => (series[name] ??= []).push(value);
   let diverged: string | undefined;
   try {
@@ -141,7 +143,7 @@ export function hierarchy(job: LevelsJob): Hierarchy {
   const overTime = (name: string) => diverged ? NaN : mean(series[name]);
   const curve = (name: Curve) => runningRoot(series[name] ?? []);
   return {
-    levels: multilevelSizes(job).slice(1).map((size, k) => ({
+    levels: members.slice(1).map((size, k) => ({
       members: size,
       variance: overTime(`variance${k}`),
       correction: overTime(`correction${k}`),

@@ -79,8 +79,8 @@ function lostNote({ levels, curves, diverged }: Hierarchy): string {
 const lorenz63: Section<SizeName> = {
   gives: ["fig1", "lorenz63-levels", "7a", "7b", "8a", "8b"],
   async run(study) {
-    const { lorenz63Cycles: cycles, lorenz63Members: members } = study.sizes;
-    const runs = await runsOf(study, { system: "lorenz63", cycles, members, levels: 5 }, {
+    const { lorenz63Cycles: cycles, lorenz63Members: baseMembers } = study.sizes;
+    const runs = await runsOf(study, { system: "lorenz63", cycles, members: 500, baseMembers, levels: 5 }, {
       "One plan, 32 or more": { leastMembers: FLOOR },
       "Each variable, 32 or more": { leastMembers: FLOOR, transportSupport: 0 },
       "One plan, printed sizes": {},
