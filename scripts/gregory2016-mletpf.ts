@@ -15,7 +15,8 @@ export const paper: Paper<SizeName> = {
     "global weights in all its runs. Lorenz-96 has the printed advection, -4/3 times the usual, and noise of amplitude 0.4.",
     "The printed sizes leave the finest levels of Lorenz-96 with one member, which filters nothing, and its printed " +
     "step of 1/16 is barely stable. So the claims marked a have at least 32 members a level, and on Lorenz-96 halved " +
-    "steps. Those marked b are the paper's own statements. Rates leave out levels of one member.",
+    "steps. Those marked b are the paper's own statements. Claims 4c to 6c were added after ensembles of 32 were seen " +
+    "to lose the truth in long runs. Rates leave out levels of one member.",
     "The paper does not list its accuracies ε. Ours are powers of 2, with 1/ε² members and log₂(1/ε) levels. On " +
     "Lorenz-96 that is a reduced version: the paper's formula asks for about 12 levels more.",
     "The double well's reference is a grid filter on [-5, 5], where the paper has a very large ETPF. Its repetitions " +
@@ -38,6 +39,7 @@ export const paper: Paper<SizeName> = {
     repetitions: { quick: 2, full: 5, paper: 1, about: "Its runs at each ε." },
     lorenz96Cycles: { quick: 100, full: 1600, about: "Cycles of Lorenz-96 for its rates and errors." },
     lorenz96Levels: { quick: 7, full: 10, about: "Its finer levels there." },
+    largerLevels: { quick: 5, full: 8, paper: 10, about: "The same in the run with 128 members or more a level." },
     costCycles: { quick: 20, full: 64, paper: 1600, about: "Cycles of Lorenz-96 for cost against accuracy." },
     costAccuracy: { quick: 4, full: 6, paper: null, about: "log₂(1/ε) of the smallest ε there." },
     referenceMembers: { quick: 4096, full: 65536, paper: null, about: "Level 0 of the multilevel reference there." },

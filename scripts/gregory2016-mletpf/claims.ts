@@ -11,6 +11,7 @@ const ours = (statement: string, value: string): Claim => ({ ...published(statem
 const reduced = (claim: Claim): Claim => ({ ...claim, standIn: true });
 
 const FLOORED = "Lorenz-96 with halved steps and at least 32 members a level", PRINTED = "Lorenz-96 as printed";
+const LARGER = "Lorenz-96 with halved steps, at least 128 members a level and fewer levels";
 const RATES = "over levels 2 to 8, the order α of the mean difference is 0.7 to 1.3, and β of its variance 1.4 to 2.4.";
 const STEADY = "the observations' error ends within 2% of 15.49, and the filter's under 0.7 of that and at most 15% " +
   "above its value at half time.";
@@ -36,10 +37,13 @@ export const CLAIMS: Record<string, Claim> = {
   ),
   "4a": ours(`${FLOORED}: ${RATES}`, "1, 2"),
   "4b": published(`${PRINTED}: ${RATES}`, "1, 2"),
+  "4c": ours(`${LARGER}: ${RATES}`, "1, 2"),
   "5a": ours(`${FLOORED}: ${STEADY}`, "steady and lower"),
   "5b": published(`${PRINTED}: ${STEADY}`, "steady and lower"),
+  "5c": ours(`${LARGER}: ${STEADY}`, "steady and lower"),
   "6a": ours(`${FLOORED}: ${SQUARES}`, "lower"),
   "6b": published(`${PRINTED}: ${SQUARES}`, "lower"),
+  "6c": ours(`${LARGER}: ${SQUARES}`, "lower"),
   "7a": ours(`Lorenz-63, at least 32 members a level, ${EACH}`, "2"),
   "7b": published(`Lorenz-63, printed sizes, ${EACH}`, "2"),
   "8a": ours(`Lorenz-63, at least 32 members a level, ${WHOLE}`, "1"),

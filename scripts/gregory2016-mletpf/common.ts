@@ -10,6 +10,7 @@ export type SizeName =
   | "wellAccuracy"
   | "lorenz96Cycles"
   | "lorenz96Levels"
+  | "largerLevels"
   | "costCycles"
   | "costAccuracy"
   | "referenceMembers"

@@ -34,7 +34,6 @@ function decayChart(runs: Named[], measure: Measure, orders: number[]): Figure {
   }));
   const lines = runs.filter(({ diverged }) => !diverged).map(({ name, levels }): Series => ({
     name,
-    x,
     y: levels.map((level) => level[measure]),
     style: "line-points",
   }));
@@ -153,13 +152,14 @@ function secondMomentFinding({ curves, diverged }: Hierarchy): Finding {
 }
 
 const lorenz96: Section<SizeName> = {
-  gives: ["fig4", "fig5", "fig6", "lorenz96-levels", "4a", "4b", "5a", "5b", "6a", "6b"],
+  gives: ["fig4", "fig5", "fig6", "lorenz96-levels", "4a", "4b", "4c", "5a", "5b", "5c", "6a", "6b", "6c"],
   async run(study) {
     const { lorenz96Cycles: cycles, lorenz96Levels: levels } = study.sizes;
     const runs = await runsOf(study, { system: "lorenz96", cycles, members: 1000, levels }, {
       "32 or more, halved steps": { leastMembers: FLOOR },
       "Printed sizes, halved steps": {},
       "Printed sizes and steps": { printedSteps: true },
+      "128 or more, halved steps": { leastMembers: 128, levels: study.sizes.largerLevels },
     });
     const left = runs.some(({ diverged }) => diverged) ? " Runs that diverged are left out." : "";
     study.figure("fig4", `Lorenz-96: the differences on each level.${left}`, bothDecays(runs));
@@ -174,9 +174,10 @@ const lorenz96: Section<SizeName> = {
       errorChart(runs, "estimateSquared", "observationsSquared", "Running RMS error norm of squares"),
     );
     levelTable(study, "lorenz96-levels", "Lorenz-96", runs);
-    const [floored, halved, printed] = runs;
+    const [floored, halved, printed, larger] = runs;
     for (const [id, judge] of Object.entries({ 4: ratesFinding, 5: stabilityFinding, 6: secondMomentFinding })) {
-      study.claim(`${id}a`, judge(floored));
+      study.claim(`${id}a`, { ...judge(floored), note: `${lostNote(floored)} See ${id}c for larger ensembles.` });
+      study.claim(`${id}c`, judge(larger));
       const finding = judge(printed), { measured, holds } = judge(halved);
       const value = typeof measured === "number" ? brief(measured) : measured;
       const other = `With the printed sizes and halved steps it ${holds ? "holds" : "misses"}: ${value}.`;
