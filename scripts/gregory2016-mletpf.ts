@@ -39,7 +39,7 @@ export const paper: Paper<SizeName> = {
     repetitions: { quick: 2, full: 5, paper: 1, about: "Its runs at each ε." },
     lorenz96Cycles: { quick: 100, full: 1600, about: "Cycles of Lorenz-96 for its rates and errors." },
     lorenz96Levels: { quick: 7, full: 10, about: "Its finer levels there." },
-    largerLevels: { quick: 5, full: 8, paper: 10, about: "The same in the run with 128 members or more a level." },
+    largerLevels: { quick: 4, full: 5, paper: 10, about: "The same in the run with 128 members or more a level." },
     costCycles: { quick: 20, full: 64, paper: 1600, about: "Cycles of Lorenz-96 for cost against accuracy." },
     costAccuracy: { quick: 4, full: 6, paper: null, about: "log₂(1/ε) of the smallest ε there." },
     referenceMembers: { quick: 4096, full: 65536, paper: null, about: "Level 0 of the multilevel reference there." },

@@ -37,7 +37,7 @@ export const CLAIMS: Record<string, Claim> = {
   ),
   "4a": ours(`${FLOORED}: ${RATES}`, "1, 2"),
   "4b": published(`${PRINTED}: ${RATES}`, "1, 2"),
-  "4c": ours(`${LARGER}: ${RATES}`, "1, 2"),
+  "4c": ours(`${LARGER}: ${RATES.replace("2 to 8", "2 and up")}`, "1, 2"),
   "5a": ours(`${FLOORED}: ${STEADY}`, "steady and lower"),
   "5b": published(`${PRINTED}: ${STEADY}`, "steady and lower"),
   "5c": ours(`${LARGER}: ${STEADY}`, "steady and lower"),
