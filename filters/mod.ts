@@ -78,4 +78,17 @@ export * from "./particle/smoothed_local_sir.ts";
 export { SMOOTHED_SIR, smoothedSir } from "./particle/smoothed_sir.ts";
 export { type DomainEstimate, spreadJitter } from "./particle/spread_jitter.ts";
 export { VECTOR_WEIGHTS, type VectorWeightOptions } from "./particle/vector_weights.ts";
+export * from "./transport/etpf.ts";
+export {
+  LEVEL_SIZES,
+  type LevelSizeOptions,
+  type LevelTerm,
+  type MultilevelEnsemble,
+  type MultilevelMean,
+  multilevelMean,
+  multilevelSizes,
+} from "./transport/level_hierarchy.ts";
+export * from "./transport/multilevel_etpf.ts";
+export * from "./transport/multilevel_monte_carlo.ts";
+export * from "./transport/scalar_grid_filter.ts";
 export * from "./variational/weak_constraint_4dvar.ts";

@@ -160,3 +160,12 @@ export * from "./math/scalar_root.ts";
 export * from "./math/gauss_lobatto.ts";
 export { type Drive, type DrivenPath, type DrivenWindow, drivenWindow, withDrawAdjoint } from "./core/driven_path.ts";
 export { MULTISCALE_AVERAGING, type MultiscaleAveraging, multiscaleAveraging } from "./core/multiscale_averaging.ts";
+export { integrateLevelPair, type LevelPair } from "./core/refinement.ts";
+export { argsortRows, transportEachRow, transportMembers } from "./math/ensemble_transport.ts";
+export {
+  denseOfPlan,
+  exactTransport,
+  linearAssignment,
+  squaredDistanceCosts,
+  type TransportPlan,
+} from "./math/exact_transport.ts";

@@ -11,6 +11,7 @@ export {
   stepModel,
   type StepModelOptions,
 } from "./custom.ts";
+export * from "./double_well.ts";
 export * from "./gaussian_ring.ts";
 export * from "./geomagnetic.ts";
 export * from "./linear.ts";
@@ -23,6 +24,7 @@ export { slowFastModel, type SlowFastModelOptions } from "./slow_fast_model.ts";
 export * from "./stochastic_advection.ts";
 export * from "./stochastic_kuramoto_sivashinsky.ts";
 export * from "./stochastic_lorenz63.ts";
+export * from "./stochastic_lorenz96.ts";
 export * from "./two_layer_channel.ts";
 export * from "./two_scale_lorenz96.ts";
 export * from "./with_drifters.ts";

@@ -4,11 +4,12 @@
 // over buckets of their leading bits. Crowded buckets are sorted again over their own, narrower range.
 import { bytes, getInt, putInt } from "../simd";
 
-const FEW = 16;
+/** The most keys that are left to an insertion sort. */
+export const FEW = 16;
 
 @inline function keyAt(keys: usize, index: i32): u64 { return load<u64>(keys + bytes(index)); }
 
-function insertionSort(count: i32, keys: usize, labels: usize): void {
+export function insertionSort(count: i32, keys: usize, labels: usize): void {
   for (let i = 1; i < count; i++) {
     const key = keyAt(keys, i), label = getInt(labels, i);
     let j = i;
@@ -19,6 +20,18 @@ function insertionSort(count: i32, keys: usize, labels: usize): void {
     store<u64>(keys + bytes(j), key);
     putInt(labels, j, label);
   }
+}
+
+/** Replaces the size of each bucket by the place where it starts, and returns the greatest size. */
+@inline export function sizesToStarts(buckets: i32, next: usize): i32 {
+  let fullest = 0;
+  for (let b = 0, start = 0; b < buckets; b++) {
+    const size = getInt(next, b);
+    putInt(next, b, start);
+    start += size;
+    fullest = max(fullest, size);
+  }
+  return fullest;
 }
 
 /** Orders the keys so far that each is fewer than FEW places from where it belongs. */
@@ -40,13 +53,7 @@ function distribute(count: i32, keys: usize, labels: usize, work: usize): void {
     putInt(oldLabels, i, getInt(labels, i));
     putInt(next, bucket, getInt(next, bucket) + 1);
   }
-  let fullest = 0;
-  for (let b = 0, start = 0; b < buckets; b++) {
-    const size = getInt(next, b);
-    putInt(next, b, start);
-    start += size;
-    fullest = max(fullest, size);
-  }
+  const fullest = sizesToStarts(buckets, next);
   for (let i = 0; i < count; i++) {
     const key = keyAt(oldKeys, i), bucket = <i32>((greatest - key) >> shift), place = getInt(next, bucket);
     store<u64>(keys + bytes(place), key);
@@ -68,7 +75,10 @@ function distribute(count: i32, keys: usize, labels: usize, work: usize): void {
   }
 }
 
-/** Sorts `keys`, doubles that are not negative, and moves `labels` with them. `work` holds 3.5 `count` + 1 doubles. */
+/**
+ * Sorts `keys`, unsigned 64-bit integers or doubles that are not negative, and moves `labels` with them. `work` holds
+ * 3.5 `count` + 1 doubles.
+ */
 export function sortDescending(count: i32, keys: usize, labels: usize, work: usize): void {
   if (count > FEW) distribute(count, keys, labels, work);
   insertionSort(count, keys, labels);

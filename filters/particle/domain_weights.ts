@@ -131,7 +131,7 @@ export function weighDomains(table: Matrix, near: Neighbours, floor: number, con
   if (indistinct) {
     context.warn(
       "In some places all particles predict the same observations, so their equal weights say nothing. If the " +
-        'ensemble has collapsed, use a "rejuvenation" or model noise.',
+        "ensemble has collapsed, add noise to the model or to the particles.",
     );
   }
   return size;

@@ -14,6 +14,7 @@ const NEEDS = {
   augmenting: { filter: etkf, parameters: { memory: { std: 0.05 } } },
   estimating: { filter: etkf, estimator: { name: "innovation-noise" } },
   "aliased-kalman": { stride: 2 },
+  "scalar-grid-filter": { from: -5, to: 5 },
   "smoothed-sir": { likelihood: { name: "random-field", length: 0.3 } },
   "constant-model-error-etkf": { covariance: S.scale(S.identity(SIZE), 0.01) },
   "sampled-model-error": { filter: etkf, covariance: S.scale(S.identity(SIZE), 0.01) },
@@ -24,6 +25,8 @@ const REFUSES = {
   "drifter-hybrid": "split into a flow and its tracers",
   "aliased-kalman": "a batch must observe",
   "homogenized-sir": "not split into slow and fast",
+  "multilevel-etpf": "cannot take a shorter step",
+  "scalar-grid-filter": "needs one variable",
 };
 
 const model = S.stepModel({
