@@ -55,7 +55,7 @@ export * from "./hybrid/local_weighted_enkf.ts";
 export { flattenNestedEnsemble, type NestedEnsemble } from "./hybrid/nested_ensemble.ts";
 export * from "./hybrid/sir_esrf.ts";
 export * from "./hybrid/weighted_enkf.ts";
-export * from "./kalman/aliased_kalman.ts";
+export * from "./kalman/log_weight_variance.ts";
 export * from "./kalman/kalman.ts";
 export * from "./kalman/smoother.ts";
 export { optimalControlProposal } from "./particle/control_proposal.ts";

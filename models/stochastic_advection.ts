@@ -1,31 +1,34 @@
 /**
- * Linear stochastic advection and diffusion on a ring of length 2 pi (Robinson 2019, section 2.3):
- * du/dt = (-b - c d/dx + nu d²/dx²) u + F, where F is white in time and has a spectrum in proportion to 1 / (1 + |k|).
- * Each Fourier mode is an Ornstein-Uhlenbeck process, and a step is its exact solution.
+ * Linear stochastic advection and diffusion on a ring of length 2 pi: du/dt = (-b - c d/dx + nu d²/dx²) u + F, where F
+ * is white in time. Each Fourier mode is an Ornstein-Uhlenbeck process, and by default a step is its exact solution.
  *
- * The thesis does not give its Fourier normalisation. By default the field is the real part of a sum of independent
- * complex modes, which halves their variances. The shortest wave of an even grid has no phase, so it is not advected.
+ * In Robinson (2019, section 2.3) F has a spectrum in proportion to 1 / (1 + |k|). The thesis does not give its Fourier
+ * normalisation. By default the field is the real part of a sum of independent complex modes, which halves their
+ * variances. In Majda and Harlim (2012, chapters 5 to 7) F is calibrated to a power law of energy. The book does not
+ * specify mode 0, where that law is infinite, so it gets no noise.
  */
-import { circulantCovariance } from "../lib/core/circulant.ts";
-import { type Covariance, sampleGaussian } from "../lib/core/covariance.ts";
-import type { Model } from "../lib/core/model.ts";
-import { withNoise } from "../lib/core/model_noise.ts";
+import { InputError } from "../lib/errors.ts";
 import { type Options, resolveOptions, settingsOf } from "../lib/core/options.ts";
-import { multiplySpectrum, signedWavenumbers } from "../lib/math/fft.ts";
-import type { Matrix } from "../lib/math/matrix.ts";
-import { cosEach, expEach, sinEach } from "../lib/math/vector.ts";
-import { requireMemory } from "../lib/wasm/memory.ts";
+import { isRealMode, stencilSymbol } from "../lib/math/fourier_modes.ts";
+import type { OuProcess } from "../lib/math/ornstein_uhlenbeck.ts";
+import {
+  byWavenumber,
+  fieldOfSpectrum,
+  MODE_APPROXIMATION,
+  type ModeApproximationOptions,
+  type OuField,
+} from "./ou_field.ts";
 
 /** The declaration of {@linkcode stochasticAdvection}. */
 export const STOCHASTIC_ADVECTION = {
   kind: "model",
   name: "stochastic-advection",
   summary: "Linear advection, diffusion and damping on a ring of length 2 pi, with random forcing at all scales.",
-  reference: "Robinson (2019)",
+  reference: "Robinson (2019); Majda and Harlim (2012)",
   create: stochasticAdvection,
   options: {
     size: { type: "integer", min: 2, default: 2048, about: "The number of grid points." },
-    damping: { type: "number", positive: true, default: 1, about: "The rate b at which all scales decay." },
+    damping: { type: "number", min: 0, default: 1, about: "The rate b at which all scales decay." },
     speed: { type: "number", default: 2 * Math.PI, about: "The speed c of advection." },
     diffusion: { type: "number", min: 0, default: 1 / 9, about: "The diffusivity nu." },
     varianceFactor: {
@@ -34,12 +37,30 @@ export const STOCHASTIC_ADVECTION = {
       default: 0.5,
       about: "The forcing of the Fourier coefficient k has this variance over 1 + |k|, per unit time.",
     },
-    dt: { type: "number", positive: true, default: 0.04, about: "The length of a step, which is exact." },
+    energy: {
+      type: "number",
+      positive: true,
+      about: "In place of varianceFactor: mode k has this stationary variance times |k|^-slope, and mode 0 has none.",
+    },
+    slope: { type: "number", about: "The exponent of that spectrum; 0 by default." },
+    forcing: { type: "number", about: "The amplitude of a periodic forcing of modes 1 to forcedModes." },
+    forcedModes: { type: "integer", min: 1, about: "The last mode that it forces. By default it forces all." },
+    detuning: { type: "number", about: "Its frequency minus the mode's own. The default, 0, is resonant." },
+    dt: { type: "number", positive: true, default: 0.04, about: "The length of a step." },
+    upwind: { type: "boolean", about: "Whether to advect by upwind differences, and not exactly." },
+    ...MODE_APPROXIMATION.options,
   },
 } as const;
 
+/** The process of a mode when its advection is an upwind difference. */
+function upwinded(exact: OuProcess, wavenumber: number, size: number, speed: number): OuProcess {
+  const spacing = 2 * Math.PI / size, rate = Math.abs(speed) / spacing;
+  const { re, im } = stencilSymbol({ 0: -rate, [speed > 0 ? -1 : 1]: rate }, wavenumber * spacing);
+  return { ...exact, damping: exact.damping - re, frequency: isRealMode(wavenumber, size) ? 0 : im };
+}
+
 /**
- * The stochastic advection-diffusion model. `climate` is its stationary covariance, about a mean of zero.
+ * The stochastic advection-diffusion model. `climate` is its stationary covariance.
  *
  * @example
  * ```ts
@@ -49,31 +70,27 @@ export const STOCHASTIC_ADVECTION = {
  * ```
  */
 export function stochasticAdvection(
-  options: Options<typeof STOCHASTIC_ADVECTION> = {},
-): Model & { readonly climate: Covariance } {
+  options: Options<typeof STOCHASTIC_ADVECTION> & ModeApproximationOptions = {},
+): OuField {
   const resolved = resolveOptions(STOCHASTIC_ADVECTION, options);
-  const { size, damping, speed, diffusion, varianceFactor, dt } = resolved;
-  requireMemory(16 * size, `step stochastic-advection with ${size} points`);
-  const wavenumbers = signedWavenumbers(size), decay = wavenumbers.map((k) => damping + diffusion * k * k);
-  const stationary = wavenumbers.map((k, i) => size * varianceFactor / (2 * (1 + Math.abs(k)) * decay[i]));
-  const climate = circulantCovariance(stationary);
-
-  function carry(states: Matrix, time: number, velocity: number): void {
-    const kept = expEach(decay.map((rate) => -rate * time));
-    const turns = wavenumbers.map((k) => 2 * k === size ? 0 : -k * velocity * time);
-    multiplySpectrum(states, cosEach(turns).map((c, k) => c * kept[k]), sinEach(turns).map((s, k) => s * kept[k]));
-  }
-
-  const model = withNoise({
-    settings: settingsOf(STOCHASTIC_ADVECTION, resolved),
-    size,
-    dt,
-    linear: true,
-    geometry: { places: { x: new Float64Array(size).map((_, i) => 2 * Math.PI * i / size) }, periodX: 2 * Math.PI },
-    advance: (states, span) => carry(states, span.steps * span.dt, speed),
-    tangent: (_state, vectors, _time, step) => carry(vectors, step, speed),
-    adjoint: (_state, vectors, _time, step) => carry(vectors, step, -speed),
-    spinUp: (random) => sampleGaussian(climate, 1, random).data,
-  }, circulantCovariance(stationary.map((variance, k) => -variance * Math.expm1(-2 * decay[k] * dt))));
-  return { ...model, climate };
+  const { size, speed, varianceFactor, energy, slope = 0, forcing = 0, forcedModes = size, detuning = 0 } = resolved;
+  const refuse = (cause: string) => new InputError(`Cannot set up stochastic-advection: ${cause}.`);
+  if (energy && options.varianceFactor) throw refuse('give "energy" or "varianceFactor", not both');
+  if (!energy && slope) throw refuse('"slope" needs "energy"');
+  if (!energy && resolved.damping === 0) throw refuse('"damping" must be above 0, unless "energy" is given');
+  const damping = byWavenumber(size, (k) => resolved.damping + resolved.diffusion * k * k);
+  const frequency = byWavenumber(size, (k) => isRealMode(k, size) ? 0 : -k * speed);
+  const variances = energy
+    ? byWavenumber(size, (k) => k === 0 ? 0 : energy * k ** -slope)
+    : byWavenumber(size, (k) => varianceFactor / (2 * (1 + k) * damping[k]));
+  const periodic = {
+    forcing: byWavenumber(size, (k) => k >= 1 && k <= forcedModes ? forcing : 0),
+    forcingFrequency: frequency.map((own) => own + detuning),
+  };
+  return fieldOfSpectrum(
+    settingsOf(STOCHASTIC_ADVECTION, { ...resolved, varianceFactor: energy ? undefined : varianceFactor }),
+    { ...resolved, ...periodic },
+    { damping, frequency, energy: variances },
+    resolved.upwind ? (exact, k) => upwinded(exact, k, size, speed) : undefined,
+  );
 }

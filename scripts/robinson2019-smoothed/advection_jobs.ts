@@ -1,6 +1,5 @@
 /** The runs of chapter 2, on the stochastic advection-diffusion model. */
 import {
-  aliasedKalman,
   argsort,
   asColumn,
   circulantCovariance,
@@ -8,6 +7,7 @@ import {
   type Covariance,
   crpsByVariable,
   denseCovariance,
+  fourierKalman,
   mean,
   observe,
   quantile,
@@ -93,7 +93,7 @@ function score(steps: Iterable<Step>, watch: (step: Step) => void): AdvectionOut
 
 export function kalmanRun(job: AdvectionSetup): AdvectionOutcome & { tauSquared: number } {
   let tauSquared = NaN;
-  const steps = experimentOf(job, job.l2).steps(aliasedKalman({ stride: job.size / job.observations }));
+  const steps = experimentOf(job, job.l2).steps(fourierKalman({ stride: job.size / job.observations }));
   const outcome = score(steps, ({ diagnostics }) => tauSquared = diagnostics.logWeightVariance as number);
   return { ...outcome, tauSquared };
 }

@@ -4,7 +4,7 @@ const random = new S.Random(1), advection = S.stochasticAdvection();
 const gauges = S.twin({ model: advection, observations: S.observe({ stride: 32, errorStd: 0.6 }), cycles: 5 }).stored();
 const smoothed = S.smoothedSir({ members: 400, likelihood: S.randomFieldLikelihood({ length: 0.55 }) });
 Deno.bench("smoothed-sir with CRPS, 5 cycles of 2048 x 400", () => void gauges.run(smoothed, { scores: ["crps"] }));
-Deno.bench("aliased-kalman, 5 cycles of 2048", () => void gauges.run(S.aliasedKalman({ stride: 32 })));
+Deno.bench("fourier-kalman, 5 cycles of 2048", () => void gauges.run(S.fourierKalman({ stride: 32 })));
 
 const twoScales = S.lorenz96Superposed(), states = random.normals(twoScales.size, 12);
 Deno.bench(

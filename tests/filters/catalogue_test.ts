@@ -13,7 +13,7 @@ const named = (kind) => CATALOGUE.filter((part) => part.kind === kind);
 const NEEDS = {
   augmenting: { filter: etkf, parameters: { memory: { std: 0.05 } } },
   estimating: { filter: etkf, estimator: { name: "innovation-noise" } },
-  "aliased-kalman": { stride: 2 },
+  "fourier-kalman": { stride: 2 },
   "smoothed-sir": { likelihood: { name: "random-field", length: 0.3 } },
   "constant-model-error-etkf": { covariance: S.scale(S.identity(SIZE), 0.01) },
   "sampled-model-error": { filter: etkf, covariance: S.scale(S.identity(SIZE), 0.01) },
@@ -22,7 +22,10 @@ const NEEDS = {
 /** The filters that must refuse this problem, and words from the refusal. */
 const REFUSES = {
   "drifter-hybrid": "split into a flow and its tracers",
-  "aliased-kalman": "a batch must observe",
+  "fourier-kalman": "a batch must observe",
+  rfdkf: "a batch must observe",
+  sdaf: "a batch must observe",
+  vsdaf: "a batch must observe",
   "homogenized-sir": "not split into slow and fast",
 };
 

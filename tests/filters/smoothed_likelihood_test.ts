@@ -88,10 +88,10 @@ function advectionTwin(size, stride, ratio, cycles) {
   return S.twin({ model, observations, cycles, initial: { mean: 0.3, covariance: model.climate } });
 }
 
-Deno.test("the aliased Kalman filter equals the dense one", () => {
+Deno.test("the Fourier Kalman filter equals the dense one", () => {
   for (const [size, stride, ratio] of [[128, 8, 2], [15, 3, 0], [6, 1, 1]]) {
     const experiment = advectionTwin(size, stride, ratio, 4), dense = [...experiment.steps(S.kalman())];
-    for (const { index, forecast, analysis, diagnostics, batch } of experiment.steps(S.aliasedKalman({ stride }))) {
+    for (const { index, forecast, analysis, diagnostics, batch } of experiment.steps(S.fourierKalman({ stride }))) {
       for (const moment of ["mean", "variance"]) {
         assertClose(forecast[moment], dense[index].forecast[moment], 1e-10);
         assertClose(analysis[moment], dense[index].analysis[moment], 1e-10);
@@ -105,12 +105,12 @@ Deno.test("the aliased Kalman filter equals the dense one", () => {
     observations: S.observe({ errorStd: 1 }),
     cycles: 1,
   });
-  assertThrows(() => uneven.run(S.aliasedKalman({ stride: 1 })), S.InputError, "not the same all around");
-  assertThrows(() => advectionTwin(8, 2, 0, 1).run(S.aliasedKalman({ stride: 4 })), S.InputError, "must observe");
+  assertThrows(() => uneven.run(S.fourierKalman({ stride: 1 })), S.InputError, "not the same all around");
+  assertThrows(() => advectionTwin(8, 2, 0, 1).run(S.fourierKalman({ stride: 4 })), S.InputError, "must observe");
 });
 
 Deno.test("fully observed, each mode has the scalar gain and posterior variance", () => {
-  const [{ forecast, analysis, batch }] = advectionTwin(8, 1, 2, 1).steps(S.aliasedKalman({ stride: 1 }));
+  const [{ forecast, analysis, batch }] = advectionTwin(8, 1, 2, 1).steps(S.fourierKalman({ stride: 1 }));
   const signal = range(8).map((m) => Math.min(m, 8 - m)).map((k) => 2 / ((1 + k) * (1 + k * k / 9)));
   const errors = eigenvalues(8, 2), gains = signal.map((s, m) => s / (s + errors[m]));
   const innovation = S.asColumn(batch.values.map((value, i) => value - forecast.mean[i]));
