@@ -21,13 +21,13 @@ export const paper: Paper<SizeName> = {
     "all 1000 in chapter 7. Unless realizations are named, filters and unfiltered runs carry the noise-free mean.",
     "A forcing that truth and model share cancels from a linear filter's error (claim 11a), so resonance cannot make " +
     "one diverge, and no change to the model can beat the exact filter on average. The failures that chapter 7 reports " +
-    "(claim 12) therefore cannot come from its equations. The text does not show what caused them.",
+    "(claims 12a to 12e) therefore cannot come from its equations. The text does not show what caused them.",
     "The ETKF has no localization, and the book's inflation r is a factor 1 + r on the covariance. A run has blown up if it " +
     "breaks down or its RMS passes 100 times the observations' error.",
   ],
   jobs: import.meta.resolve("./majda2012-ch04-07-fourier/jobs.ts"),
   sizes: {
-    repetitions: { quick: 4, full: 20, paper: 1, about: "Truths for each setting of chapter 7." },
+    repetitions: { quick: 3, full: 16, paper: 1, about: "Truths for each setting of chapter 7." },
     plentifulRepetitions: { quick: 20, full: 20, paper: 1, about: "Truths for the table of chapter 6." },
     ensembleRepetitions: { quick: 1, full: 3, paper: 1, about: "Truths for the ETKF's tables." },
   },

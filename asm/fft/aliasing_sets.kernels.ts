@@ -65,6 +65,23 @@ export function stepModes(half: i32, columns: i32, modes: usize, factors: usize,
   }
 }
 
+/**
+ * Steps one field on the grid. Unless `draws` is 0, it holds a standard normal draw for each point, whose modes are
+ * scaled to the variances in `noise`. `work` holds 6 `size` + 4 doubles.
+ */
+export function stepField(
+  size: i32, values: usize, factors: usize, shifts: usize, noise: usize, draws: usize, roots: usize, work: usize,
+): void {
+  const half = size / 2 + 1, modes = work + bytes(4 * size), white = modes + bytes(2 * half);
+  toModes(size, values, modes, roots, work);
+  stepModes(half, 1, modes, factors, shifts);
+  if (draws) {
+    toModes(size, draws, white, roots, work);
+    for (let k = 0; k < half; k++) increase(modes, k, mul(splat(sqrt(<f64>size * get(noise, k))), at(white, k)));
+  }
+  toGrid(size, 1, modes, values, roots, work);
+}
+
 /** Adds noise of the given variances to `columns` lists of modes, from two standard normal draws for each mode. */
 export function perturbModes(size: i32, columns: i32, modes: usize, noise: usize, draws: usize): void {
   const half = size / 2 + 1;

@@ -2,7 +2,7 @@
 import type { Moments } from "../../lib/core/ensemble.ts";
 import { type ModeStep, moveModes } from "../../lib/core/mode_steps.ts";
 import { rootsOfUnity } from "../../lib/math/fft.ts";
-import { aliasingSet, fieldOfModes, modeCount, modesOfField } from "../../lib/math/fourier_modes.ts";
+import { aliasingSet, modeCount, modesOfField } from "../../lib/math/fourier_modes.ts";
 import type { Random } from "../../lib/math/random.ts";
 import { aliasingSetsKernels } from "../../lib/wasm/built/aliasing_sets.ts";
 import { inout, input, output, requireMemory, reserve, scoped, scratch } from "../../lib/wasm/memory.ts";
@@ -112,13 +112,16 @@ export function updateSets(
 
 /** The mean and variance at each grid point. */
 export function gridMoments(state: AliasedGaussian): Moments {
-  const { count, stride, waves, kept, variances, blocks } = state, variance = new Float64Array(sizeOf(state));
+  const { count, stride, waves, kept, modes, variances, blocks } = state, kernels = aliasingSetsKernels();
+  // On a small grid an allocation costs as much as a transform, so the two moments share one.
+  const size = sizeOf(state), both = new Float64Array(2 * size);
   scoped(() => {
     const layout = [count, stride, pitchOf(state), input(waves), input(kept)] as const;
-    const tables = [input(rootsOfUnity(stride)), reserve(5 * stride)] as const;
-    aliasingSetsKernels().gridVariances(...layout, input(variances), input(blocks), output(variance), ...tables);
+    const mean = output(both), variance = mean + both.byteLength / 2, work = reserve(5 * size);
+    kernels.toGrid(size, listsOf(state), input(modes), mean, input(rootsOfUnity(size)), work);
+    kernels.gridVariances(...layout, input(variances), input(blocks), variance, input(rootsOfUnity(stride)), work);
   });
-  return { mean: fieldOfModes(state.modes, sizeOf(state), listsOf(state)), variance };
+  return { mean: both.subarray(0, size), variance: both.subarray(size) };
 }
 
 /** The grid mean of the variance of the realizations about their own mean, dividing by their number. */

@@ -1,12 +1,12 @@
 /** Linear models on a ring whose Fourier modes evolve apart, and the steps of those modes. */
 import { InputError } from "../errors.ts";
-import { multiplySpectrum } from "../math/fft.ts";
+import { multiplySpectrum, rootsOfUnity } from "../math/fft.ts";
 import { fieldOfModes, isRealMode, modeCount, modesOfField } from "../math/fourier_modes.ts";
 import { column, type Matrix, requireLength, requireShape, shiftRows, tabulate, updating } from "../math/matrix.ts";
 import type { OuStep } from "../math/ornstein_uhlenbeck.ts";
 import { Random } from "../math/random.ts";
 import { aliasingSetsKernels } from "../wasm/built/aliasing_sets.ts";
-import { inout, input, requireMemory, scoped } from "../wasm/memory.ts";
+import { inout, input, requireMemory, reserve, scoped, scratch } from "../wasm/memory.ts";
 import { circulantCovariance, circulantSpectrum } from "./circulant.ts";
 import type { Covariance } from "./covariance.ts";
 import { type Interval, type Model, type Span, stepsOf } from "./model.ts";
@@ -28,10 +28,13 @@ export interface ModeStep {
 
 /** The step made of one scalar step for each mode. */
 export function modeStepOf(steps: readonly OuStep[]): ModeStep {
-  return {
-    factors: Float64Array.from(steps.flatMap(({ factor }) => [factor.re, factor.im])),
-    variances: Float64Array.from(steps, ({ variance }) => variance),
-  };
+  const factors = new Float64Array(2 * steps.length), variances = new Float64Array(steps.length);
+  steps.forEach(({ factor, variance }, k) => {
+    factors[2 * k] = factor.re;
+    factors[2 * k + 1] = factor.im;
+    variances[k] = variance;
+  });
+  return { factors, variances };
 }
 
 const checkedArrays = new WeakSet<Float64Array>();
@@ -99,6 +102,22 @@ function responseOf(factors: Float64Array, size: number): { re: Float64Array; im
   return { re, im };
 }
 
+/** Steps a lone state, such as a truth, in one kernel call. It takes the draws that a member of an ensemble would. */
+function stepField(values: Float64Array, { factors, variances, shifts }: ModeStep, random?: Random): void {
+  scoped(() => {
+    const size = values.length, draws = random ? input(random.fillNormal(scratch(size))) : 0;
+    const step = [input(factors), shifts ? input(shifts) : 0, input(variances)] as const;
+    aliasingSetsKernels().stepField(
+      size,
+      inout(values),
+      ...step,
+      draws,
+      input(rootsOfUnity(size)),
+      reserve(6 * size + 4),
+    );
+  });
+}
+
 /** Keeps what `derive` gives for as long as its argument lives. */
 export function keptFor<Key extends object, Value>(derive: (key: Key) => Value): (key: Key) => Value {
   const kept = new WeakMap<Key, Value>();
@@ -160,6 +179,10 @@ export function modelOfModes(dynamics: ModeDynamics): Model {
       updating(states, (x) => {
         for (let k = 0; k < span.steps; k++) {
           const step = stepAt(span.time + k * dt);
+          if (x.columns === 1 && (!source || source instanceof Random)) {
+            stepField(x.data, step, source);
+            continue;
+          }
           carry(x, step);
           if (step.shifts) shiftRows(x, fieldOfModes(step.shifts, size));
           if (source) addNoise(x, noiseOf(step.variances), source, k, 1);

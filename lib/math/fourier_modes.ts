@@ -4,6 +4,7 @@
  *
  * A list of modes holds the coefficients c[k] of x[j] = Σ c[k] exp(2 pi i j k / n) for k from 0 to n / 2, each as its
  * real and then its imaginary part. That of -k is the conjugate. Mode 0, and mode n / 2 of an even grid, are real.
+ * A transform costs n times the sum of the prime factors of n.
  */
 import { InputError } from "../errors.ts";
 import { aliasingSetsKernels } from "../wasm/built/aliasing_sets.ts";
@@ -44,12 +45,12 @@ export function modesOfField(values: Float64Array): Float64Array {
   return modes;
 }
 
-/** The inverse of {@linkcode modesOfField}, on `size` points. Of several `lists` end to end, it gives the mean field. */
-export function fieldOfModes(modes: Float64Array, size: number, lists = 1): Float64Array {
+/** The inverse of {@linkcode modesOfField}, on `size` points. */
+export function fieldOfModes(modes: Float64Array, size: number): Float64Array {
   requirePoints(size, "sum modes");
-  requireLength(modes, 2 * modeCount(size) * Math.max(1, Math.trunc(lists)), `sum modes on ${size} points`);
+  requireLength(modes, 2 * modeCount(size), `sum modes on ${size} points`);
   const values = new Float64Array(size), { toGrid } = aliasingSetsKernels();
-  scoped(() => toGrid(size, lists, input(modes), output(values), input(rootsOfUnity(size)), reserve(4 * size)));
+  scoped(() => toGrid(size, 1, input(modes), output(values), input(rootsOfUnity(size)), reserve(4 * size)));
   return values;
 }
 

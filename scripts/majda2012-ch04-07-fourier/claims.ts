@@ -96,5 +96,6 @@ export const CLAIMS: Record<string, Claim> = {
     "At the unobservable dt, FDKF and VSDAF diverge: their RMS is over 1.5 times the unfiltered run's.",
     "diverge",
   ),
-  "12f": book("The ETKF diverges there too, by the same measure.", "diverges"),
+  "12f": book("The ETKF diverges there too, by the same measure.", "diverges", { standIn: true }),
+  "12g": book("SDAF and RFDKF do not diverge there.", "no divergence"),
 };

@@ -33,6 +33,8 @@ export type Method = "FDKF" | "VSDAF" | "SDAF" | "RFDKF" | "ETKF" | "unfiltered"
 export interface Estimator {
   method: Method;
   members?: number;
+  /** The share by which the ETKF inflates its covariance, in place of the chapter's. */
+  inflation?: number;
   /** The cycles, from 1, whose fields to keep. Giving any keeps the series of errors too. */
   snapshots?: number[];
 }
@@ -68,7 +70,8 @@ function unfiltered(noisy: boolean): Filter<Float64Array> {
   };
 }
 
-function filterOf({ method, members }: Estimator, stride: number, inflation: number): Filter {
+function filterOf(estimator: Estimator, stride: number, usualInflation: number): Filter {
+  const { method, members, inflation = usualInflation } = estimator;
   if (method === "unfiltered") return unfiltered(members !== undefined);
   if (method === "ETKF") return etkf({ members: members!, inflation: Math.sqrt(1 + inflation) });
   return FOURIER_FILTERS[method]({ stride, realizations: members });

@@ -93,36 +93,41 @@ const resonant: Section<SizeName> = {
 };
 
 const unobservable: Section<SizeName> = {
-  gives: ["fig7.7", "unobservable", "10a", "10b", "11b", "12e", "12f"],
+  gives: ["fig7.7", "unobservable", "10a", "10b", "11b", "12e", "12f", "12g"],
   async run(study) {
     const dt = 2 * Math.PI / 41, problem: Sparse = { damping: "weak", spectrum: "flat", dt, forcing: "resonant" };
     const estimators = [...filters(), UNFILTERED], names = estimators.map(({ method }) => method);
     const exact = await sparseOutcomes(study, problem, estimators);
     const single = await sparseOutcomes(study, problem, estimators.map((one) => ({ ...one, members: 1 })));
-    const [etkf] = await sparseOutcomes(
-      study,
-      problem,
-      [{ method: "ETKF", members: 150, snapshots }],
-      study.sizes.ensembleRepetitions,
-    );
-    const runs = { ...Object.fromEntries(FOURIER_METHODS.map((name, i) => [name, exact[i]])), ETKF: etkf };
+    const ensembles = [0.4, 0].map((inflation): SparseEstimator => ({
+      method: "ETKF",
+      members: 150,
+      inflation,
+      snapshots,
+    }));
+    const [etkf, uninflated] = await sparseOutcomes(study, problem, ensembles, study.sizes.ensembleRepetitions);
+    const runs = {
+      ...Object.fromEntries(FOURIER_METHODS.map((name, i) => [name, exact[i]])),
+      ETKF: etkf,
+      "ETKF without inflation": uninflated,
+    };
     study.figure(
       "fig7.7",
       "Weak damping, a flat spectrum and resonant forcing, at the unobservable dt.",
       rowsOf(runs, exact[4], dt),
     );
-    const scores = ({ rms, correlation }: Repeated) => [brief(rms), brief(correlation)];
+    const scores = ({ rms, correlation }: Repeated) =>
+      Number.isNaN(rms) ? ["blew up", ""] : [brief(rms), brief(correlation)];
     study.table(
       "unobservable",
       "Scores at dt = 2 pi / 41. The book has 10.96 and 0.94 for SDAF, and 14.14 and 0.89 unfiltered.",
       {
         columns: ["Method", "RMS", "Correlation", "RMS, 1 realization", "Correlation, 1 realization"],
-        rows: [...names.map((name, i) => [name, ...scores(exact[i]), ...scores(single[i])]), [
-          "ETKF",
-          ...scores(etkf),
-          "",
-          "",
-        ]],
+        rows: [
+          ...names.map((name, i) => [name, ...scores(exact[i]), ...scores(single[i])]),
+          ["ETKF", ...scores(etkf), "", ""],
+          ["ETKF without inflation", ...scores(uninflated), "", ""],
+        ],
       },
     );
     const [, , sdaf, , free] = single;
@@ -142,10 +147,16 @@ const unobservable: Section<SizeName> = {
       holds: exact.slice(0, 2).every(diverged),
       note: `${level} Every mode is damped, so what cannot be observed stays bounded by its climate.`,
     });
+    study.claim("12g", {
+      measured: listed(rmsOf(exact.slice(2, 4))),
+      holds: !exact.slice(2, 4).some(diverged),
+      note: level,
+    });
     study.claim("12f", {
-      measured: etkf.rms,
+      measured: scores(etkf)[0],
       holds: diverged(etkf),
-      note: `${level} We take 150 members and 40% inflation, as in figure 7.3.`,
+      note: `${level} We take 150 members and 40% inflation, as in figure 7.3. Inflation outgrows the damping in the ` +
+        `directions that are never observed. Without it the RMS is ${scores(uninflated)[0]}.`,
     });
   },
 };

@@ -3,6 +3,7 @@ import {
   fourierKalman,
   integrate,
   modesOfField,
+  modeStepAcross,
   observe,
   Random,
   rfdkf,
@@ -64,23 +65,23 @@ export interface Outcome {
 
 export function comparison({ stride, dt, errorVariance, days, truthDt, seed }: Setup): Outcome {
   const truth = switchingRossbyWaves({ dt: truthDt, regimeSeed: seed });
-  const experiments = [switchingRossbyWaves({ dt, regimeSeed: seed }), rossbyWaves({ dt })].map((model) =>
-    twin({
-      model,
-      truth,
-      observations: observe({ stride, errorStd: Math.sqrt(errorVariance) }),
-      initial: { mean: 0, covariance: truth.nominalClimate },
-      cycles: Math.round(days / dt),
-      seed,
-    }).stored()
-  );
-  const runs = [fourierKalman, rfdkf].flatMap((filter) =>
-    experiments.map((experiment) => {
-      let squares = 0, last: Step | undefined;
-      for (last of experiment.steps(filter({ stride }))) squares += rmse(last.analysis.mean, last.truth!) ** 2;
-      return { rms: Math.sqrt(squares / experiment.cycles), last: last! };
-    })
-  );
+  const experiment = twin({
+    model: switchingRossbyWaves({ dt, regimeSeed: seed }),
+    truth,
+    observations: observe({ stride, errorStd: Math.sqrt(errorVariance) }),
+    initial: { mean: 0, covariance: truth.nominalClimate },
+    cycles: Math.round(days / dt),
+    seed,
+  }).stored();
+  const meanStep = modeStepAcross(rossbyWaves({ dt }), { start: 0, end: dt });
+  const filters = [fourierKalman, rfdkf].flatMap((
+    make,
+  ) => [make({ stride }), make({ stride, forecast: () => meanStep })]);
+  const runs = filters.map((filter) => {
+    let squares = 0, last: Step | undefined;
+    for (last of experiment.steps(filter)) squares += rmse(last.analysis.mean, last.truth!) ** 2;
+    return { rms: Math.sqrt(squares / experiment.cycles), last: last! };
+  });
   return {
     rms: runs.map(({ rms }) => rms),
     estimates: runs.map(({ last }) => [...last.analysis.mean]),

@@ -53,6 +53,19 @@ Deno.test("the closed-form variance and covariances agree with Monte Carlo, on o
   assertAlmostEquals(S.rossbyWaves({ size: 41 }).covarianceAt(0, 0), 2.4017, 1e-4);
 });
 
+Deno.test("a lone state takes the same step from a stream as from the matrix of its draws", () => {
+  for (const size of [11, 12]) {
+    const model = S.stochasticAdvection({ ...advection, size, forcing: 0.3 }),
+      span = { time: 1, steps: 3, dt: model.dt };
+    const [streamed, supplied] = [new S.Random(4), new S.Random(4).normals(3 * size, 1)].map((source) => {
+      const state = new S.Random(5).normals(size, 1);
+      model.advance(state, span, source);
+      return state;
+    });
+    assertClose(streamed, supplied);
+  }
+});
+
 Deno.test("upwind forward Euler at Courant number 1 shifts the field by one point, either way", () => {
   for (const [size, speed] of [[9, 1], [8, -1]]) {
     const options = { size, speed, damping: 0, diffusion: 0, energy: 1, dt: 2 * Math.PI / size };
