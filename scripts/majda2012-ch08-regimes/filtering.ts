@@ -168,10 +168,17 @@ const sweeps: Section<SizeName> = {
     const byStride = [byStep, byError].flatMap((found) => found[0].map((_, s) => found.map((list) => list[s])));
     const all = [...FILTERS.keys()], withStride = leastRise(byStride, all), withError = leastRise(byError, all);
     const note = "The least relative change from one setting to the next.";
-    study.claim("8a", { measured: listed([withStride, withError]), holds: withStride > 0 && withError > 0, note });
+    const fullWithError = leastRise(byError, [KF, KFME]);
+    study.claim("8a", {
+      measured: listed([withStride, withError]),
+      holds: withStride > 0 && withError > 0,
+      note: `The least relative change with P, and with ro. For KF and KFME the latter is ${brief(fullWithError)}. ` +
+        "The reduced filters take aliased bursts for their primary modes, and a larger ro lowers the gain that lets those in.",
+    });
     for (const [id, filters] of [["8b", [KF, KFME]], ["8c", [RFDKF, RFDKF_ME]]] as const) {
       const rise = leastRise(byStep, [...filters]);
-      study.claim(id, { measured: brief(rise), holds: rise > -0.02, note });
+      const more = id === "8c" ? "Marginal: where modes 4 and 5 are aliased, these curves are nearly flat." : "";
+      study.claim(id, { measured: brief(rise), holds: rise > -0.02, note: `${note} ${more}`.trim() });
     }
     const rms = byStep[1][0];
     study.claim("8d", {
