@@ -169,3 +169,33 @@ export {
   squaredDistanceCosts,
   type TransportPlan,
 } from "./math/exact_transport.ts";
+export {
+  type ComplexNumber,
+  informationNoise,
+  OU_SCHEMES,
+  ouForcedResponse,
+  type OuProcess,
+  type OuScheme,
+  type OuStep,
+  ouStep,
+  type SteadyScalarError,
+  steadyScalarError,
+  type SteadyScalarKalman,
+  steadyScalarKalman,
+} from "./math/ornstein_uhlenbeck.ts";
+export {
+  aliasedObservabilityRank,
+  aliasingSet,
+  derivativeSymbol,
+  fieldOfModes,
+  modesOfField,
+  stencilSymbol,
+} from "./math/fourier_modes.ts";
+export * from "./math/two_state_chain.ts";
+export {
+  covarianceOfModes,
+  type ModeDynamics,
+  modelOfModes,
+  type ModeStep,
+  modeStepAcross,
+} from "./core/mode_steps.ts";

@@ -19,6 +19,16 @@ export * from "./lorenz63.ts";
 export * from "./lorenz96.ts";
 export * from "./lorenz96_superposed.ts";
 export * from "./npzd_plankton.ts";
+export {
+  MODE_APPROXIMATION,
+  MODE_FORCING,
+  type ModeApproximationOptions,
+  type ModeForcingOptions,
+  OU_FIELD,
+  type OuField,
+  ouField,
+} from "./ou_field.ts";
+export * from "./rossby_waves.ts";
 export * from "./shallow_water_drifters.ts";
 export { slowFastModel, type SlowFastModelOptions } from "./slow_fast_model.ts";
 export * from "./stochastic_advection.ts";
