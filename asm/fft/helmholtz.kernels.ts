@@ -1,5 +1,7 @@
-// The channel's Helmholtz solver on an ensemble.
-import { get, put } from "../simd";
+// The Helmholtz solvers of the channel and the box on an ensemble.
+import { bytes, get, put } from "../simd";
+import { fill } from "../vector/blas";
+import { padded, solveBox } from "./box";
 import { solveHelmholtz } from "./helmholtz";
 
 /** Solves for each member, four to an item. Row j columns + i of `values` is point (i, j). `work` holds 8 fields. */
@@ -24,6 +26,23 @@ export function solveMembers(
           put(values, (j * columns + i) * members + first + k, get(work, start + 2 * (i * rows + j)));
         }
       }
+    }
+  }
+}
+
+/** Solves in a box for each member. `work` holds one padded field, and then the solver's own. */
+export function solveBoxMembers(
+  begin: i32, end: i32, work: usize, columns: i32, rows: i32, members: i32, values: usize, table: usize,
+): void {
+  const width = padded(columns), size = width * padded(rows);
+  for (let member = begin; member < end; member++) {
+    fill(size, 0, work);
+    for (let j = 0; j < rows; j++) {
+      for (let i = 0; i < columns; i++) put(work, j * width + i, get(values, (j * columns + i) * members + member));
+    }
+    solveBox(columns, rows, work, bytes(width), 1, table, work + bytes(size));
+    for (let j = 0; j < rows; j++) {
+      for (let i = 0; i < columns; i++) put(values, (j * columns + i) * members + member, get(work, j * width + i));
     }
   }
 }
