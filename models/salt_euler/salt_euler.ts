@@ -67,6 +67,8 @@ export interface SaltEuler extends Model {
 
 /** The most doubles of noise fields that are held at once, unless one step needs more. */
 const NOISE_AT_ONCE = 500_000;
+/** The most steps in one kernel call. V8 switches to optimised code only between calls. */
+const STEPS_AT_ONCE = 25;
 
 /** A row for each of the modes sin(a π x) sin(b π y), scaled so that their mean squared speeds sum to amplitude². */
 function sineModes({ nodes: { x, y } }: SquareFlow, most: number, amplitude: number): Matrix {
@@ -136,9 +138,10 @@ export function saltEuler(options: Options<typeof SALT_EULER> = {}): SaltEuler {
 
   function advance(states: Matrix, span: Span, source?: NoiseSource): void {
     checkDriven(model, states, span, modes && source);
-    const { columns } = states, noisy = modes && source, end = span.time + span.steps * span.dt;
-    const what = `Between times ${+span.time.toPrecision(8)} and ${+end.toPrecision(8)}, salt-euler`;
-    const chunk = noisy ? Math.ceil(NOISE_AT_ONCE / (columns * modes.columns)) : span.steps;
+    const { columns } = states,
+      noisy = modes && source,
+      timeAt = (step: number) => +(span.time + step * span.dt).toPrecision(8);
+    const chunk = Math.min(STEPS_AT_ONCE, noisy ? Math.ceil(NOISE_AT_ONCE / (columns * modes.columns)) : Infinity);
     scoped(() => {
       const members = byMember(states);
       for (let done = 0; done < span.steps; done += chunk) {
@@ -146,6 +149,7 @@ export function saltEuler(options: Options<typeof SALT_EULER> = {}): SaltEuler {
           const steps = Math.min(chunk, span.steps - done);
           const streams = noisy &&
             noiseStreams(modes, nextDraws(source, done * modes.rows, steps * modes.rows, columns), span.dt);
+          const what = `Between times ${timeAt(done)} and ${timeAt(done + steps)}, salt-euler`;
           solver.advance(members, { steps, dt: span.dt, damping, forcing, streams }, what);
         });
       }
