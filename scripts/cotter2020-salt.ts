@@ -19,6 +19,10 @@ export const paper: Paper<SizeName> = {
     "The spin-up is ours: 200 units of time on a coarser grid, and 25 on the fine one before the snapshots. The turnover " +
     "time is the paper's nominal 2.5. The perfect model's truth starts from a deformation with β = 0.05, fitted to Table 1. " +
     "Deformations last as long as the paper's, in steps at a Courant number of 0.8.",
+    "The imperfect model is much worse here than in the paper. Run without noise from the coarsened truth, the 64² model " +
+    "was 2.8e-3 from it after one turnover time and 1.2e-2 after five. The filter removes little of that drift.",
+    "The coarse vorticity is the one that gives back the coarsened streamfunction exactly, which leaves a faint " +
+    "chequerboard in its maps.",
     "As in the paper, only duplicates are moved, five times with ρ = 0.9995, and each experiment is one realisation. " +
     "Resampling is systematic. Errors and spreads are L² norms of the velocity; against observations, the norm is taken " +
     "over the stations. Rank histograms rank the truth without observation error.",
@@ -26,7 +30,8 @@ export const paper: Paper<SizeName> = {
   jobs: import.meta.resolve("./cotter2020-salt/jobs.ts"),
   sizes: {
     members: { quick: 40, full: 100, about: "Particles." },
-    cycles: { quick: 60, full: 250, about: "Cycles of five steps: the perfect model, and all rank histograms." },
+    cycles: { quick: 60, full: 250, about: "Cycles of five steps, for the perfect model." },
+    rankCycles: { quick: 60, full: 250, about: "Cycles of five steps, for the rank histograms." },
     imperfectCycles: { quick: 100, full: 625, about: "Cycles of one step, for the imperfect model." },
     coarseCells: { quick: 32, full: 64, about: "Cells along a side of the filter's grid: a multiple of 32." },
     fineCells: { quick: 128, full: 256, paper: 512, about: "Those of the fine grid: a multiple of coarseCells." },

@@ -2,6 +2,7 @@
 import { asColumn, mean, squareFlow, sum } from "@sextant/sextant";
 import { histogram } from "@sextant/sextant/plot";
 import { brief, type Finding, listed, type Section } from "@sextant/sextant/report";
+import { NOTES } from "./claims.ts";
 import { scored, velocityOf } from "./fields.ts";
 import { paperCount } from "./figures.ts";
 import { weighOnce } from "./jobs.ts";
@@ -64,7 +65,7 @@ async function initialSets(study: Run): Promise<void> {
       ["Mean γ at λ = 1", null, brief(mean(velocityStd))],
     ],
   });
-  study.claim("1a", all([one[0].spread], near(1.23e-3, 2)));
+  study.claim("1a", all([one[0].spread], near(1.23e-3, 2), NOTES.firstSpread));
   study.claim("1b", all([two[0].spread], near(2.46e-2, 2)));
   study.claim("1c", all(one.map(({ rmse }) => rmse), between(0, 5e-4)));
   study.claim("1d", all(two.map(({ rmse }) => rmse), near(1.2e-2, 2.5)));
@@ -114,7 +115,7 @@ async function perfect(study: Run): Promise<void> {
     measured: `${brief(excess)} times, drift ${brief(drift)}`,
     holds: excess > 1 && Math.abs(drift) < 0.3,
   });
-  study.claim("6c", all(overconfidenceAhead(one), near(1, 2)));
+  study.claim("6c", all(overconfidenceAhead(one), near(1, 2), NOTES.narrow));
   study.claim("7a", all(scores.map((score) => two.forecast[score][0] / two.analysis[score][0]), between(3, Infinity)));
   study.claim("7b", all([overPrior(two, "rmse")], between(0, 0.5)));
   study.claim("7c", all([two.analysis.rmse[0] / one.analysis.rmse[0]], near(1, 2)));
@@ -126,17 +127,17 @@ async function imperfect(study: Run): Promise<void> {
   const ratioOf = (read: (run: Case) => number[]) =>
     meanOver(many, read(many).slice(10)) / meanOver(few, read(few).slice(10));
   const ends = both.map((run) => last(run, run.forecast.rmse) / last(run, run.free[0].rmse));
-  study.claim("8a", all(ends, (ratio) => ratio < 1));
+  study.claim("8a", all(ends, (ratio) => ratio < 1, NOTES.drift));
   study.claim("8b", all(both.map((run) => growth(run, run.forecast.rmse)), (ratio) => ratio > 1));
   study.claim("9a", {
     measured: `${brief(overconfidence(few))}, against ${brief(overconfidence(matched))}`,
     holds: overconfidence(few) > Math.max(2, overconfidence(matched)),
   });
-  study.claim("9b", all(overconfidenceAhead(few), near(5, 2)));
+  study.claim("9b", all(overconfidenceAhead(few), near(5, 2), NOTES.drift));
   const cost = ratioOf((run) => run.diagnostics.stages);
-  study.claim("10a", all([cost], between(1.2, 3)));
+  study.claim("10a", all([cost], between(1.2, 3), NOTES.cost));
   study.claim("10b", all([ratioOf((run) => run.analysis.spread)], (ratio) => ratio < 1));
-  study.claim("10c", all([cost], between(1.5, 2)));
+  study.claim("10c", all([cost], between(1.5, 2), NOTES.cost));
   study.claim("12", reported(both.map((run) => meanOver(run, run.analysis.rmse))));
   study.claim("13", reported(both.map((run, k) => last(run, run.noisyRmse) / run.noisyRmse[k])));
 }
@@ -153,7 +154,7 @@ async function ranks(study: Run): Promise<void> {
     measured: `${brief(imperfect289)}, against ${brief(perfect289)}`,
     holds: imperfect289 > perfect289,
   });
-  study.claim("11b", all([inEnds("counts") / inEnds("expected")], between(0, 2)));
+  study.claim("11b", all([inEnds("counts") / inEnds("expected")], between(0, 2), NOTES.ranks));
   study.claim("14", reported([perfect81 / perfect289, imperfect81 / imperfect289]));
 }
 

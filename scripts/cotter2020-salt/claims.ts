@@ -39,7 +39,10 @@ export const CLAIMS: Record<string, Claim> = {
     "Set 1: the forecast's RMSE is larger against observations than against the truth, and drifts by under 30%.",
     "larger, steady",
   ),
-  "6c": paper("Set 1: in free forecasts from two analyses, mean RMSE and spread agree within a factor 2.", "comparable"),
+  "6c": paper(
+    "Set 1: in free forecasts from two analyses, mean RMSE and spread agree within a factor 2.",
+    "comparable",
+  ),
   "7a": paper("Perfect model, set 2: the first analysis cuts RMSE and spread by a factor of 3 or more.", "sharp fall"),
   "7b": paper("In the last quarter its RMSE is under 0.5 of its prior's.", "lower"),
   "7c": paper(
@@ -49,7 +52,10 @@ export const CLAIMS: Record<string, Claim> = {
   "8a": paper("Imperfect model, both runs: the last forecast's RMSE is below the prior's.", "lower"),
   "8b": paper("Its RMSE rises from the first quarter to the last.", "rises"),
   "9a": ours("The forecast's RMSE over its spread is above 2 with the imperfect model, and above the perfect model's."),
-  "9b": paper("In the imperfect model's free forecasts from two analyses, that ratio is about 5, within a factor 2.", 5),
+  "9b": paper(
+    "In the imperfect model's free forecasts from two analyses, that ratio is about 5, within a factor 2.",
+    5,
+  ),
   "10a": ours("Imperfect model, from cycle 11 on: 1089 stations need 1.2 to 3 times the stages of 289."),
   "10b": paper("They give a smaller posterior spread.", "smaller"),
   "10c": paper("They need 1.5 to 2 times the stages.", "1.5 to 2"),
@@ -64,4 +70,17 @@ export const CLAIMS: Record<string, Claim> = {
   "12": paper("The imperfect model's mean posterior RMSE, with 289 and 1089 stations.", "of order 1e-3"),
   "13": paper("The growth of its forecast's RMSE against the observations over those two runs.", "1.5, at most 1.5"),
   "14": paper("The χ² of the ranks with 81 stations over that with 289, perfect and imperfect.", "more skew with 81"),
+};
+
+export const NOTES = {
+  firstSpread:
+    "Marginal. This spread is proportional to β, whose 0.25 the paper calls a variance; read as a standard " +
+    "deviation, it would halve ours.",
+  narrow: "A move with ρ = 0.9995 renews 3% of the noise's amplitude and never a particle's start, so moves restore " +
+    "little of the spread that resampling removes. The noise is also our own reconstruction.",
+  drift:
+    "The stand-in coarse model drifts from the truth far faster than the rebuilt noise spreads it; see the notes. " +
+    "The sizes noisePercent and coarseCells bear on this, and were not tuned.",
+  cost: "Stages grow with the misfit to the observations, which the stand-in's drift makes larger than the paper's.",
+  ranks: "Successive ranks are strongly correlated, so one realisation says little.",
 };

@@ -10,6 +10,7 @@ export type SizeName =
   | "members"
   | "cycles"
   | "imperfectCycles"
+  | "rankCycles"
   | "coarseCells"
   | "fineCells"
   | "spinUpCells"
@@ -37,7 +38,7 @@ export const prepared: (study: Run) => Promise<Prepared> = once(async (study) =>
   const { members, cycles, imperfectCycles, coarseCells: coarse, fineCells: fine, spinUpCells, snapshots } =
     study.sizes;
   const [spun] = await study.jobs(spinUp, [{ cells: spinUpCells }]), seed = study.seed("deformations");
-  const steps = Math.max(WINDOW_STEPS * cycles, imperfectCycles);
+  const steps = Math.max(WINDOW_STEPS * Math.max(cycles, study.sizes.rankCycles), imperfectCycles);
   return (await study.jobs(prepare, [{ spun: packed(asColumn(spun)), fine, coarse, snapshots, members, steps, seed }]))[
     0
   ];
@@ -100,7 +101,7 @@ export const imperfectRuns = cases(({ imperfectCycles: cycles }) => {
 });
 
 /** The runs of figures 11, 12, 19 and 20. */
-export const rankRuns = cases(() =>
+export const rankRuns = cases(({ rankCycles }) =>
   (["perfect", "imperfect"] as const).flatMap((scenario) =>
     [289, 81].map((stations) => ({
       name: `${scenario}, ${stations} stations`,
@@ -108,6 +109,7 @@ export const rankRuns = cases(() =>
       set: 1,
       stations,
       errorFactor: 10,
+      cycles: rankCycles,
     }))
   )
 );
