@@ -81,6 +81,9 @@ export * from "./particle/smoothed_likelihood.ts";
 export * from "./particle/smoothed_local_sir.ts";
 export { SMOOTHED_SIR, smoothedSir } from "./particle/smoothed_sir.ts";
 export { type DomainEstimate, spreadJitter } from "./particle/spread_jitter.ts";
+export * from "./particle/tempered_sir.ts";
+export type { ParticlePaths } from "./particle/tempering_paths.ts";
+export { temperingIncrement } from "./particle/tempering_schedule.ts";
 export { VECTOR_WEIGHTS, type VectorWeightOptions } from "./particle/vector_weights.ts";
 export * from "./transport/etpf.ts";
 export {

@@ -199,3 +199,4 @@ export {
   type ModeStep,
   modeStepAcross,
 } from "./core/mode_steps.ts";
+export { BOX_HELMHOLTZ, boxHelmholtz } from "./math/helmholtz.ts";

@@ -29,6 +29,9 @@ export {
   ouField,
 } from "./ou_field.ts";
 export * from "./rossby_waves.ts";
+export * from "./salt_euler/coarsening.ts";
+export * from "./salt_euler/salt_euler.ts";
+export { type SquareFlow, squareFlow } from "./salt_euler/square_flow.ts";
 export * from "./shallow_water_drifters.ts";
 export { slowFastModel, type SlowFastModelOptions } from "./slow_fast_model.ts";
 export * from "./stochastic_advection.ts";
