@@ -46,9 +46,7 @@ const PUBLISHED = [
   ]],
 ];
 
-const POOR_FIT =
-  "The paper gives no settings for the channel. Ours come from seven short trials for each filter, so they are " +
-  "rough, and a miss may be ours rather than the paper's.";
+const FITTED = "The paper gives no settings for the channel. Ours come from six short trials for each filter.";
 
 /** The means of one filter's repetitions, and the first of them. */
 interface Scores {
@@ -165,7 +163,7 @@ export const twoLayers: Part = {
       row[m].map((rmse, f) => rmse / Math.max(...[0, 1, 2].filter((k) => k !== m).map((k) => row[k][f])));
     const againstFixed = (row: number[][]) =>
       `Against the LEnKF with a fitted, fixed inflation: ${listed(ratios(row[2], row[3]))}. See claim 8a.`;
-    study.claim("8a", allOf([0, 2].flatMap((m) => ratios(linear[m], published(m))), within(0.4), POOR_FIT));
+    study.claim("8a", allOf([0, 2].flatMap((m) => ratios(linear[m], published(m))), within(0.4), FITTED));
     study.claim("8b", allOf(ratios(linear[2], linear[0]), within(0.15), againstFixed(linear)));
     study.claim(
       "9a",
