@@ -17,7 +17,7 @@ export const paper: Paper<SizeName> = {
     "The paper gives none of its tuned parameters, so all are fitted. chen2020-lwenkf/tune.ts finds them by Bayesian " +
     "optimisation on another seed, and keeps them in tuned.json. On Lorenz-96 each filter, N and h has 32 trials of 450 " +
     "cycles; N = 160 has 25 of 350 and lends its values to N = 320, and the ring of 100 takes those of the ring of 40. On " +
-    "the channel each has 6 trials of 42 days, or of 65 days on a grid half as fine where only c is free. Such short trials " +
+    "the channel each has 6 trials of 42 days, or of 65 days on a grid half as fine for the adaptive LEnKF. Such short trials " +
     "leave the settings rough, the more so for the LWEnKF, which has the most. Many lie at an end of their range, above all c.",
     "The LWEnKF and the LPF get a fitted inflation of the forecast, which the paper mentions only for the other two " +
     "filters, and the search allows factors above its 1.2. The table of readings shows the LWEnKF without it.",
@@ -30,7 +30,7 @@ export const paper: Paper<SizeName> = {
     "first 50 cycles on Lorenz-96 are extra and not scored. Each repetition has its own truth.",
     "The LEnKPF is rebuilt from Robert and Künsch (2017), and acts on the predicted observations. The channel's constants " +
     "are those of ECMWF's OOPS model, and winds are in its unit of 10 m/s. Its stations are fixed, its members start from " +
-    "noise of 0.1 in ψ. Its LEnKF has one adaptive inflation factor for the whole state; the LEnKF with a fitted, fixed " +
+    "noise of 0.1 in ψ. Its LEnKF has one adaptive inflation factor for the whole state, with a fitted ceiling, as without one it blew up for the logarithm. The LEnKF with a fitted, fixed " +
     "one is our addition.",
     "The paper analyses ψ, q, u and v, and does not say which of them a forecast starts from. Ours starts from q. In " +
     "trials of 50 days with h = x, starting from ψ took the LPF's error in u from 0.34 to between 1.4 and 2.8, with a " +

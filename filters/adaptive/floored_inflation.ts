@@ -4,6 +4,7 @@
  */
 import { moments } from "../../lib/core/ensemble.ts";
 import { type Options, resolveOptions, settingsOf } from "../../lib/core/options.ts";
+import { InputError } from "../../lib/errors.ts";
 import type { InflationScheme } from "../ensemble/inflation.ts";
 import { andersonUpdate } from "./anderson_inflation.ts";
 import { type InflationBelief, reportBelief } from "./belief.ts";
@@ -18,6 +19,11 @@ export const FLOORED_ANDERSON_INFLATION = {
   options: {
     std: { type: "number", positive: true, default: 0.6, about: "The fixed standard deviation of the factor." },
     floor: { type: "number", positive: true, default: 1, about: "The first and least factor on the covariance." },
+    ceiling: {
+      type: "number",
+      positive: true,
+      about: "The greatest. Without one, observations that no spread can explain raise the factor without end.",
+    },
   },
 } as const;
 
@@ -33,7 +39,10 @@ export const FLOORED_ANDERSON_INFLATION = {
 export function flooredAndersonInflation(
   options: Options<typeof FLOORED_ANDERSON_INFLATION> = {},
 ): InflationScheme<InflationBelief> {
-  const resolved = resolveOptions(FLOORED_ANDERSON_INFLATION, options), { std, floor } = resolved;
+  const resolved = resolveOptions(FLOORED_ANDERSON_INFLATION, options), { std, floor, ceiling = Infinity } = resolved;
+  if (ceiling < floor) {
+    throw new InputError(`Cannot set up floored-anderson: "ceiling" is ${ceiling}, below the "floor" of ${floor}.`);
+  }
   return {
     settings: settingsOf(FLOORED_ANDERSON_INFLATION, resolved),
     start: () => ({ mean: floor, variance: std * std }),
@@ -47,7 +56,7 @@ export function flooredAndersonInflation(
           predicted.variance[k],
           error.covariance.variances[k],
         );
-        belief.mean = Math.max(floor, mean);
+        belief.mean = Math.min(ceiling, Math.max(floor, mean));
       });
       return factor;
     },

@@ -30,7 +30,7 @@ export interface Tuning {
   floor?: number;
   /** The factor on R in the gain of the proposal. */
   lambda?: number;
-  /** The factor on the forecast covariance, less 1. */
+  /** The factor on the forecast covariance, less 1; for adaptive inflation, its ceiling. */
   excess?: number;
   /** The standard deviation of the noise that is added to a perfect model. */
   noise?: number;
@@ -56,7 +56,7 @@ export function filterOf({ method, members, tuning, variant }: Choice): Filter {
     case "LEnKF":
       return serialEnkf(kalman);
     case "LEnKF-adaptive":
-      return serialEnkf({ ...kalman, inflation: flooredAndersonInflation({ std: 0.6 }) });
+      return serialEnkf({ ...kalman, inflation: flooredAndersonInflation({ std: 0.6, ceiling: 1 + excess }) });
     case "LEnKPF":
       return blockEnkpf(kalman);
     case "LPF":

@@ -34,7 +34,7 @@ function rangesOf(method: Method, c: ParameterRange): Search["ranges"] {
   if (method === "LWEnKF-uninflated") return hybrid;
   if (method.startsWith("LWEnKF")) return { ...hybrid, excess: between(0.01, 1.2) };
   if (method.startsWith("LPF")) return { c, excess, floor: between(0.0005, 0.2) };
-  return method === "LEnKF-adaptive" ? { c } : { c, excess };
+  return { c, excess };
 }
 
 function ringSearch(problem: RingCase, choice: Omit<Choice, "tuning">): Search {
@@ -58,7 +58,7 @@ function ringSearch(problem: RingCase, choice: Omit<Choice, "tuning">): Search {
 }
 
 const CHANNEL_RANGES: Partial<Record<Method, Search["ranges"]>> = {
-  "LEnKF-adaptive": { c: between(0.5, 3) },
+  "LEnKF-adaptive": { c: between(1, 3), excess: between(0.02, 1) },
   LEnKF: { c: between(1.5, 3), excess: between(0.05, 0.4) },
   LWEnKF: { c: between(1.5, 3), excess: between(0.05, 0.4), floor: between(0.05, 0.2), lambda: between(1, 6) },
   LPF: { c: between(1, 2.5), excess: between(0.004, 0.1), floor: between(0.02, 0.2) },

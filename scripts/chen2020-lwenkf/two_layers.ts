@@ -189,9 +189,8 @@ export const twoLayers: Part = {
       allOf(
         [log[0][0] / found[2][0].spread[0]],
         (ratio) => ratio > 2,
-        `The one adaptive factor has no upper limit, and takes the spread of ψ to ${
-          listed([found[2][0].spread[0]])
-        }. ` + `With fixed inflation the ratio is ${listed([log[3][0] / found[2][3].spread[0]])}.`,
+        `The adaptive factor has a fitted ceiling, and the spread of ψ is ${listed([found[2][0].spread[0]])}. ` +
+          `With fixed inflation the ratio is ${listed([log[3][0] / found[2][3].spread[0]])}.`,
       ),
     );
     const size = await proposalSize(study);
