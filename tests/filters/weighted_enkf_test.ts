@@ -162,3 +162,10 @@ Deno.test("floored inflation takes the mode for each observation, keeps its floo
     assertClose([scheme.estimate(prior, space, context, belief) ** 2, belief.variance], [best, 0.36], 1e-3);
   }
 });
+
+Deno.test("floored inflation stops at its ceiling", () => {
+  const scheme = S.flooredAndersonInflation({ ceiling: 1.21 }), belief = scheme.start();
+  const context = contextOf(ringBatch(SIZE, [2], [100]));
+  assertClose(range(3).map(() => scheme.estimate(prior, space, context, belief)), [1, 1.1, 1.1]);
+  assertThrows(() => S.flooredAndersonInflation({ ceiling: 0.5 }), S.InputError, 'below the "floor"');
+});
