@@ -31,7 +31,7 @@ export const paper: Paper<SizeName> = {
   sizes: {
     members: { quick: 40, full: 100, about: "Particles." },
     cycles: { quick: 60, full: 250, about: "Cycles of five steps, for the perfect model." },
-    rankCycles: { quick: 40, full: 40, paper: 250, about: "Cycles of five steps, for the rank histograms." },
+    rankCycles: { quick: 40, full: 250, about: "Cycles of five steps, for the rank histograms." },
     imperfectCycles: { quick: 100, full: 625, about: "Cycles of one step, for the imperfect model." },
     coarseCells: { quick: 32, full: 64, about: "Cells along a side of the filter's grid: a multiple of 32." },
     fineCells: { quick: 128, full: 256, paper: 512, about: "Those of the fine grid: a multiple of coarseCells." },
