@@ -190,6 +190,9 @@ const sparseNetwork: Section<SizeName> = {
       measured: listed(baselines),
       holds: baselines.every((ratio) => ratio < 1),
       note: "The EnKF has no localization or inflation, and the PF has the pull that it has on the full network. " +
+        `The EnKF blew up on ${twenty[2].runs.filter(({ diverged }) => diverged).length} of ${
+          twenty[2].runs.length
+        } truths. ` +
         await remedies(study, true, (cell) => meanOf(cell, "observed") / meanOf(cell, "observations")),
     });
     const ratio = meanOf(optimized) / meanOf(nudged);
