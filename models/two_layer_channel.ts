@@ -2,17 +2,19 @@
  * Two quasi-geostrophic layers in a periodic channel (Fisher et al. 2011). Each carries its potential vorticity,
  * q₁ = ∇²ψ₁ - F₁ (ψ₁ - ψ₂) + β y and q₂ = ∇²ψ₂ - F₂ (ψ₂ - ψ₁) + β y + hill, on the winds u = -∂ψ/∂y and v = ∂ψ/∂x.
  *
- * A step is semi-Lagrangian, first order in time and bicubic in space. The walls keep the ψ of a uniform flow, and its q
- * extrapolated linearly. The equations hold in any consistent units; the defaults have lengths in 1000 km and speeds
+ * A step is semi-Lagrangian, first order in time and bicubic in space; or it is a fourth-order Runge-Kutta step with the
+ * Jacobian of Arakawa (1966) and a nine-point Laplacian, which is second order in space and has no dissipation. The walls
+ * keep the ψ of a uniform flow, and its q extrapolated linearly. The equations hold in any consistent units; the defaults have lengths in 1000 km and speeds
  * in 10 m/s, so that the step is one hour.
  */
 import { geometryOf } from "../lib/core/geometry.ts";
-import type { Model } from "../lib/core/model.ts";
+import type { Model, Span } from "../lib/core/model.ts";
 import { ADDITIVE_NOISE, noiseCovarianceOf, type NoiseOptions, withNoise } from "../lib/core/model_noise.ts";
 import { type Options, resolveOptions, settingsOf } from "../lib/core/options.ts";
+import { InputError, NumericalError } from "../lib/errors.ts";
 import { helmholtzTable } from "../lib/math/helmholtz.ts";
-import { asColumn } from "../lib/math/matrix.ts";
-import { broadcast } from "../lib/math/vector.ts";
+import { asColumn, type Matrix, row } from "../lib/math/matrix.ts";
+import { broadcast, firstNonFinite } from "../lib/math/vector.ts";
 import { twoLayerChannelKernels } from "../lib/wasm/built/two_layer_channel.ts";
 import { inout, input, requireMemory, scoped } from "../lib/wasm/memory.ts";
 import { parallel } from "../lib/wasm/threads.ts";
@@ -40,7 +42,23 @@ export const TWO_LAYER_CHANNEL = {
     winds: {
       type: "numbers",
       default: [4, 1],
-      about: "The mean eastward wind of each layer. ψ is 0 on the south wall, and minus wind times width on the north.",
+      about: "The mean eastward wind of each layer. ψ falls by wind times width from the south wall to the north.",
+    },
+    southWall: { type: "numbers", default: 0, about: "ψ on the south wall, in each layer." },
+    coriolis: { type: "number", default: 0, about: "The Coriolis parameter on the south wall, which is part of q." },
+    vorticityFactor: {
+      type: "number",
+      positive: true,
+      default: 1,
+      about: "A model error: q between the walls is multiplied by this in each step of length dt.",
+    },
+    scheme: {
+      type: "text",
+      choices: ["semi-lagrangian", "arakawa"],
+      default: "semi-lagrangian",
+      about:
+        "The second is Runge-Kutta with Arakawa's Jacobian and a nine-point Laplacian. It needs a Courant number " +
+        "under about 2. Its state is ψ with the two wall rows, which enter q and are then put back to their fixed values.",
     },
     hillHeight: { type: "number", default: 4, about: "f times the Gaussian hill's height over the lower depth." },
     hillRadius: { type: "number", positive: true, default: 1, about: "The distance at which it has fallen by e." },
@@ -65,7 +83,7 @@ export const TWO_LAYER_CHANNEL = {
   },
 } as const;
 
-/** Points around each layer of the kernel's layout; as in asm/models/two_layer_channel.kernels.ts. */
+/** Points around each layer of the kernel's layout; as in asm/models/two_layer_fields.ts. */
 const MARGIN = 4;
 /** The size of the random start of a spin-up, relative to the ψ across one row. It sets off a flow with no hill. */
 const KICK = 1e-3;
@@ -85,6 +103,16 @@ function withMargins(columns: number, rows: number, value: (layer: number, i: nu
   return Float64Array.from(field);
 }
 
+/** Reports a member that has blown up. The inversion spreads that to all points between the walls, so one tells. */
+function requireStable(states: Matrix, point: number, { time, steps, dt }: Span): void {
+  const member = firstNonFinite(row(states, point));
+  if (member < 0) return;
+  throw new NumericalError(
+    `Member ${member + 1} of two-layer-channel is not finite by time ${time + steps * dt}. The scheme "arakawa" ` +
+      `blows up where the wind crosses more than about two points in a step: use a shorter "dt" than ${dt}.`,
+  );
+}
+
 /**
  * The two-layer channel. Within a field x runs fastest, then y, then the layer, the upper one first. The geometry has
  * x = 0 at the first column, y = 0 on the south wall, and z = 1 in the upper layer and 0 in the lower.
@@ -97,11 +125,16 @@ function withMargins(columns: number, rows: number, value: (layer: number, i: nu
  */
 export function twoLayerChannel(options: Options<typeof TWO_LAYER_CHANNEL> & NoiseOptions = {}): Model {
   const resolved = resolveOptions(TWO_LAYER_CHANNEL, options), { columns, rows, length, dt, beta } = resolved;
-  const dx = length / columns, dy = resolved.width / (rows + 1), area = columns * rows;
+  const dx = length / columns, dy = resolved.width / (rows + 1);
+  const arakawa = resolved.scheme === "arakawa", stateRows = arakawa ? rows + 2 : rows, area = columns * stateRows;
   const diagnosed = resolved.fields !== "streamfunction", size = (diagnosed ? 8 : 2) * area;
+  if (arakawa && diagnosed) {
+    throw new InputError('Cannot set up two-layer-channel: the scheme "arakawa" needs "fields": "streamfunction".');
+  }
   requireMemory(size + 30 * area, `step two-layer-channel with ${columns} x ${rows} points`);
   const coupling = broadcast(resolved.coupling, 2, 'use "coupling"'),
     winds = broadcast(resolved.winds, 2, 'use "winds"');
+  const south = broadcast(resolved.southWall, 2, 'use "southWall"');
   const [hillX, hillY] = broadcast(resolved.hillAt ?? [length / 4 - dx, 0.75 * rows * dy], 2, 'use "hillAt"');
 
   const background = withMargins(columns, rows, (layer, i, j) => {
@@ -109,21 +142,26 @@ export function twoLayerChannel(options: Options<typeof TWO_LAYER_CHANNEL> & Noi
       east = i * dx - hillX,
       distance = Math.hypot(east - length * Math.round(east / length), y - hillY);
     const hill = layer * resolved.hillHeight * Math.exp(-((distance / resolved.hillRadius) ** 2));
-    return (beta + coupling[layer] * (winds[layer] - winds[1 - layer])) * y + hill;
+    const onSouthWall = resolved.coriolis - coupling[layer] * (south[layer] - south[1 - layer]);
+    return (beta + coupling[layer] * (winds[layer] - winds[1 - layer])) * y + hill + onSouthWall;
   });
-  const constants = Float64Array.of(dx, dy, ...coupling, ...winds);
-  const table = helmholtzTable({ columns, rows, dx, dy }, [0, coupling[0] + coupling[1]]);
+  // On a square grid this gives the stencil (4 edges + corners - 20 centre) / 6.
+  const cross = arakawa ? Math.min(dx, dy) ** 2 / 6 : 0;
+  const constantsFor = (step: number) =>
+    Float64Array.of(dx, dy, ...coupling, ...winds, ...south, resolved.vorticityFactor ** (step / dt), cross);
+  const table = helmholtzTable({ columns, rows, dx, dy }, [0, coupling[0] + coupling[1]], cross);
   const each = (value: (k: number) => number) => new Float64Array(size).map((_, k) => value(k));
   const layerOf = (k: number) => Math.floor(k / area) % 2,
-    yOf = (k: number) => (Math.floor(k / columns) % rows + 1) * dy;
+    yOf = (k: number) => (Math.floor(k / columns) % stateRows + (arakawa ? 0 : 1)) * dy;
 
   const advanceFrom = (vorticity: boolean): Model["advance"] => ({ columns: members, data }, span) =>
     scoped(() => {
-      const work = 3 * background.length + 8 * area;
-      const task = { items: Math.ceil(members / 2), cost: 50 * area * (span.steps + 1), work };
-      const ensemble = [columns, rows, members, inout(data), diagnosed, vorticity] as const;
-      const tables = [input(constants), input(background), input(table)] as const;
-      parallel(twoLayerChannelKernels().advance, task, ...ensemble, span.steps, span.dt, ...tables);
+      const work = (arakawa ? 5 : 3) * background.length + 8 * area, stages = arakawa ? 4 : 1;
+      const task = { items: Math.ceil(members / 2), cost: 50 * area * (stages * span.steps + 1), work };
+      const ensemble = [columns, rows, members, inout(data)] as const, kernels = twoLayerChannelKernels();
+      const steps = [span.steps, span.dt, input(constantsFor(span.dt)), input(background), input(table)] as const;
+      if (!arakawa) return parallel(kernels.advance, task, ...ensemble, diagnosed, vorticity, ...steps);
+      parallel(kernels.advanceArakawa, task, ...ensemble, ...steps);
     });
 
   return withNoise({
@@ -137,10 +175,15 @@ export function twoLayerChannel(options: Options<typeof TWO_LAYER_CHANNEL> & Noi
       z: each((k) => 1 - layerOf(k)),
       periodX: length,
     }),
-    advance: advanceFrom(resolved.fields === "all-from-vorticity"),
+    advance(states, span): void {
+      advanceFrom(resolved.fields === "all-from-vorticity")(states, span);
+      if (arakawa) requireStable(states, columns, span);
+    },
     spinUp(random): Float64Array {
       const kick = KICK * dy * Math.max(...winds.map(Math.abs));
-      const state = each((k) => k < 2 * area ? kick * random.normal() - winds[layerOf(k)] * yOf(k) : 0);
+      const state = each((k) =>
+        k < 2 * area ? kick * random.normal() - winds[layerOf(k)] * yOf(k) + south[layerOf(k)] : 0
+      );
       advanceFrom(false)(asColumn(state), { time: 0, steps: resolved.spinUpSteps, dt });
       return state;
     },

@@ -1,47 +1,11 @@
-// The two-layer quasi-geostrophic channel, with semi-Lagrangian steps.
-//
-// The lanes are two members, which take a whole span in a private layout, [layer][x][y] with a margin on every side.
-// The streamfunction is kept as its departure from the uniform flow, which is zero on the walls. `background` is the
-// potential vorticity of that flow in the same layout, with the walls' values in its margins.
-import { add, bytes, fma, fnma, get, high, low, mul, splat, sub } from "../simd";
-import { solveHelmholtz } from "../fft/helmholtz";
+// The two-layer quasi-geostrophic channel, with semi-Lagrangian steps. two_layer_fields.ts describes the layout.
+import { add, bytes, fma, fnma, get, mul, splat, sub } from "../simd";
 import { copy, fill } from "../vector/blas";
+import {
+  applyFactor, columnOf, DX, DY, invert, layerOf, lineOf, MARGIN, storeLanes, uniformFlow, vorticity, WIND, wrap,
+} from "./two_layer_fields";
 
-/** As in models/two_layer_channel.ts. */
-const MARGIN = 4;
-/** The places in `constants`. Couplings and winds have one for each layer. */
-const DX = 0, DY = 1, COUPLING = 2, WIND = 4;
-
-@inline function lineOf(rows: i32): usize { return <usize>(rows + 2 * MARGIN) << 4; }
-@inline function layerOf(columns: i32, rows: i32): usize { return (columns + 2 * MARGIN) * lineOf(rows); }
-/** The offset of the first point between the walls in column i. */
-@inline function columnOf(rows: i32, i: i32): usize { return (i + MARGIN) * lineOf(rows) + (MARGIN << 4); }
-
-/** Fills the margins along x of both layers. */
-function wrap(columns: i32, rows: i32, field: usize): void {
-  const line = lineOf(rows), count = <i32>(MARGIN * line >> 3);
-  for (let layer = 0; layer < 2; layer++, field += layerOf(columns, rows)) {
-    copy(count, field + columns * line, field);
-    copy(count, field + MARGIN * line, field + (columns + MARGIN) * line);
-  }
-}
-
-/** The potential vorticity of a streamfunction. */
-function vorticity(columns: i32, rows: i32, constants: usize, background: usize, psi: usize, q: usize): void {
-  const line = lineOf(rows), size = layerOf(columns, rows), dx = get(constants, DX), dy = get(constants, DY);
-  const alongX = splat(1 / (dx * dx)), alongY = splat(1 / (dy * dy));
-  for (let layer = 0; layer < 2; layer++) {
-    const coupling = splat(get(constants, COUPLING + layer)), other = psi + (1 - layer) * size;
-    for (let i = 0; i < columns; i++) {
-      for (let j = 0, at = columnOf(rows, i); j < rows; j++, at += 16) {
-        const own = layer * size + at, p = psi + own, centre = v128.load(p), twice = add(centre, centre);
-        let value = fma(alongX, sub(add(v128.load(p - line), v128.load(p + line)), twice), v128.load(background + own));
-        value = fma(alongY, sub(add(v128.load(p - 16), v128.load(p + 16)), twice), value);
-        v128.store(q + own, fma(coupling, sub(v128.load(other + at), centre), value));
-      }
-    }
-  }
-}
+export { advanceArakawa } from "./two_layer_arakawa";
 
 /** Four neighbours along y, from each lane's own address, with their weights. */
 @inline function alongLine(first: usize, second: usize, a: v128, b: v128, c: v128, d: v128): v128 {
@@ -84,37 +48,6 @@ function advect(columns: i32, rows: i32, drift: f64, turn: f64, psi: usize, q: u
   }
 }
 
-/** The streamfunction of a potential vorticity, through the barotropic and baroclinic modes. */
-function invert(
-  columns: i32, rows: i32, constants: usize, background: usize, table: usize, q: usize, psi: usize, modes: usize,
-): void {
-  const size = layerOf(columns, rows), part = <usize>(columns * rows) << 4;
-  const share = splat(get(constants, COUPLING) / (get(constants, COUPLING) + get(constants, COUPLING + 1)));
-  for (let i = 0, mode = modes; i < columns; i++) {
-    for (let j = 0, at = columnOf(rows, i); j < rows; j++, at += 16, mode += 16) {
-      const upper = sub(v128.load(q + at), v128.load(background + at));
-      const shear = sub(upper, sub(v128.load(q + size + at), v128.load(background + size + at)));
-      v128.store(mode, fnma(share, shear, upper));
-      v128.store(mode + part, shear);
-    }
-  }
-  solveHelmholtz(columns, rows, modes, table, modes + 2 * part);
-  for (let i = 0, mode = modes; i < columns; i++) {
-    for (let j = 0, at = columnOf(rows, i); j < rows; j++, at += 16, mode += 16) {
-      const shear = v128.load(mode + part), upper = fma(share, shear, v128.load(mode));
-      v128.store(psi + at, upper);
-      v128.store(psi + size + at, sub(upper, shear));
-    }
-  }
-  wrap(columns, rows, psi);
-}
-
-/** Stores the lanes `gap` bytes apart. A last odd member has a gap of 0, and equal lanes. */
-@inline function storeLanes(to: usize, gap: usize, value: v128): void {
-  store<f64>(to + gap, high(value));
-  store<f64>(to, low(value));
-}
-
 /**
  * Advances pairs of members. `states` holds the streamfunction, [layer][y][x][member]. If `diagnosed`, the potential
  * vorticity and the two winds follow it. Only the streamfunction is read, or the vorticity if `fromVorticity`.
@@ -134,9 +67,9 @@ export function advance(
     const gap: usize = first + 1 < members ? 8 : 0;
     const read = fromVorticity ? q : psi;
     for (let k = 0, from = states + bytes(first) + (fromVorticity ? field : 0); k < 2 * rows; k++) {
-      const layer = k / rows, j = k % rows, flow = splat(fromVorticity ? 0 : get(constants, WIND + layer) * (j + 1) * dy);
+      const layer = k / rows, j = k % rows, flow = splat(fromVorticity ? 0 : uniformFlow(constants, layer, j));
       for (let i = 0, to = read + layer * size + columnOf(rows, 0) + (j << 4); i < columns; i++, from += stride, to += line) {
-        v128.store(to, add(v128.load64_lane(from + gap, v128.load64_zero(from), 1), flow));
+        v128.store(to, sub(v128.load64_lane(from + gap, v128.load64_zero(from), 1), flow));
       }
     }
     if (fromVorticity) {
@@ -153,13 +86,14 @@ export function advance(
       }
       const swap = q;
       q = next, next = swap;
+      applyFactor(columns, rows, constants, q);
       invert(columns, rows, constants, background, table, q, psi, modes);
     }
     for (let k = 0, to = states + bytes(first); k < 2 * rows; k++) {
-      const layer = k / rows, j = k % rows, wind = get(constants, WIND + layer), flow = splat(wind * (j + 1) * dy);
+      const layer = k / rows, j = k % rows, wind = get(constants, WIND + layer), flow = splat(uniformFlow(constants, layer, j));
       for (let i = 0, at = layer * size + columnOf(rows, 0) + (j << 4); i < columns; i++, to += stride, at += line) {
         const p = psi + at;
-        storeLanes(to, gap, sub(v128.load(p), flow));
+        storeLanes(to, gap, add(v128.load(p), flow));
         if (!diagnosed) continue;
         storeLanes(to + field, gap, v128.load(q + at));
         storeLanes(to + 2 * field, gap, fma(sub(v128.load(p - 16), v128.load(p + 16)), splat(0.5 / dy), splat(wind)));

@@ -20,16 +20,19 @@ export const CHANNEL_HELMHOLTZ = {
 
 /**
  * What asm/fft/helmholtz.ts needs to solve for two fields with these shifts: the roots of unity, a scale, and for each
- * wavenumber and field the inverse pivots of the tridiagonal elimination.
+ * wavenumber and field the inverse pivots of the tridiagonal elimination. With `cross`, the Laplacian has the further term
+ * `cross` ∂xx ∂yy, which makes it a nine-point one, and the solver then gives (1 + `cross` ∂xx) φ.
  */
 export function helmholtzTable(
   { columns, rows, dx, dy }: { columns: number; rows: number; dx: number; dy: number },
   shifts: readonly [number, number],
+  cross = 0,
 ): Float64Array {
   const table = [...rootsOfUnity(columns), dy * dy / (2 * columns)];
   for (let k = 0; 2 * k <= columns; k++) {
     for (const shift of shifts) {
-      const diagonal = -2 - dy * dy * (shift + (2 * Math.sin(Math.PI * k / columns) / dx) ** 2);
+      const squared = (2 * Math.sin(Math.PI * k / columns) / dx) ** 2;
+      const diagonal = -2 - dy * dy * (shift + squared) / (1 - cross * squared);
       for (let j = 0; j < rows; j++) table.push(1 / (diagonal - (j > 0 ? table.at(-1)! : 0)));
     }
   }

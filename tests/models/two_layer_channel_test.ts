@@ -1,6 +1,6 @@
 import { assert, assertEquals, assertThrows } from "@std/assert";
 import * as S from "@sextant/sextant";
-import { assertClose, at, range } from "../support/reference.ts";
+import { assertClose, at, flipped, inverse, range, times } from "../support/reference.ts";
 
 const stepped = (model, state, steps, dt = model.dt) => {
   const copy = S.asColumn(state.slice());
@@ -151,4 +151,119 @@ Deno.test("a restart from the potential vorticity follows the same path, and rea
   assertClose(start, fromPsi.spinUp(new S.Random(4)), 0);
   onlyQ.set(fieldOf(start, 1), start.length / 4);
   assertClose(stepped(fromQ, onlyQ, 6), stepped(fromPsi, start, 6), 1e-11);
+});
+
+const arakawa = (options) => S.twoLayerChannel({ scheme: "arakawa", hillHeight: 0, ...options });
+
+Deno.test("an Arakawa step is the plain Runge-Kutta one, with q from the given walls and ψ from the fixed ones", () => {
+  const columns = 5, rows = 4, h = 0.8, dt = 0.05, F = [1.5, 2.5], U = [2, 1], south = [3, -1];
+  const grid = { columns, rows, length: columns * h, width: (rows + 1) * h, dt, coupling: F, winds: U };
+  const model = arakawa({ ...grid, southWall: south, coriolis: 7, vorticityFactor: 1.01 });
+  const index = (l, i, j) => (l * (rows + 2) + j) * columns + (i + columns) % columns;
+  const field = (value) =>
+    Float64Array.from(
+      range(model.size),
+      (k) => value(+(k >= model.size / 2), k % columns, Math.floor(k / columns) % (rows + 2)),
+    );
+  const onWall = (j) => j === 0 || j === rows + 1, uniform = field((l, _i, j) => south[l] - U[l] * j * h);
+  const around = (a, l, i, j) => (east, north) => a[index(l, i + east, j + north)];
+  const linearPart = (psi) =>
+    field((l, i, j) => {
+      const p = around(psi, l, i, j);
+      if (onWall(j)) return p(0, 0);
+      const edges = p(1, 0) + p(-1, 0) + p(0, 1) + p(0, -1), corners = p(1, 1) + p(1, -1) + p(-1, 1) + p(-1, -1);
+      return (4 * edges + corners - 20 * p(0, 0)) / (6 * h * h) - F[l] * (p(0, 0) - psi[index(1 - l, i, j)]);
+    });
+  const inside = (inner, wall) => field((l, i, j) => (onWall(j) ? wall : inner)[index(l, i, j)]);
+  const combined = (a, b, factor) => a.map((value, k) => value + factor * b[k]),
+    f = field((_l, _i, j) => 7 + 1.5 * j * h);
+  const solver = inverse(flipped(S.matrixOf(range(model.size).map((k) => linearPart(f.map((_, m) => +(m === k)))))));
+  const psiOf = (q) => times(solver, S.asColumn(inside(combined(q, f, -1), uniform))).data;
+  const tendency = (vorticity) => {
+    const psi = psiOf(vorticity);
+    return field((l, i, j) => {
+      if (onWall(j)) return 0;
+      const p = around(psi, l, i, j), q = around(vorticity, l, i, j);
+      const centred = (p(1, 0) - p(-1, 0)) * (q(0, 1) - q(0, -1)) - (p(0, 1) - p(0, -1)) * (q(1, 0) - q(-1, 0));
+      const flux = (a, b) =>
+        a(1, 0) * (b(1, 1) - b(1, -1)) - a(-1, 0) * (b(-1, 1) - b(-1, -1)) -
+        a(0, 1) * (b(1, 1) - b(-1, 1)) + a(0, -1) * (b(1, -1) - b(-1, -1));
+      return -(centred + flux(p, q) - flux(q, p)) / (12 * h * h);
+    });
+  };
+  const start = combined(uniform, new S.Random(5).normals(model.size, 1).data, 1);
+  const wallQ = field((l, i, j) => -F[l] * (uniform[index(l, i, j)] - uniform[index(1 - l, i, j)]));
+  const q = combined(inside(linearPart(start), wallQ), f, 1), slopes = [tendency(q)];
+  for (const share of [0.5, 0.5, 1]) slopes.push(tendency(combined(q, slopes.at(-1), share * dt)));
+  const end = slopes.reduce((sum, slope, k) => combined(sum, slope, dt * [1, 2, 2, 1][k] / 6), q);
+  assertClose(stepped(model, start, 1), psiOf(end.map((value) => 1.01 * value)), 1e-12);
+});
+
+Deno.test("with Arakawa steps, ψ comes back from q, a zonal flow is steady, and a uniform offset is shed", () => {
+  for (const [columns, rows] of [[65, 31], [4, 2], [30, 3]]) {
+    const model = arakawa({ columns, rows }), { y } = model.geometry.places, random = new S.Random(6);
+    const between = (k) => y[k] > 0 && y[k] < 6.299;
+    const rough = wave(model, [0, 0]).map((value, k) => between(k) ? value + random.normal() : value);
+    assertClose(stepped(model, rough, 1, 0), rough, 1e-12);
+    const zonal = wave(model, [0, 0]).map((value, k) => value + Math.sin(2 * Math.PI * y[k] / 6.3));
+    assertClose(stepped(model, zonal, 5, 0.01), zonal, 1e-12);
+    assertClose(stepped(model, rough.map((value) => value + 3), 0), rough, 1e-11);
+  }
+});
+
+Deno.test("Arakawa steps are of second order in space and of fourth in time", () => {
+  const k = Math.PI / 3, speed = 1 - 1.5 / (k * k + (Math.PI / 6.3) ** 2);
+  const [coarse, fine] = [2, 4].map((level) => {
+    const model = arakawa({ columns: 12 * level, rows: 6 * level - 1, winds: 1 }), settings = { winds: [1, 1] };
+    const at = (phase) => wave({ ...model, settings }, [0.2, 0.2], phase);
+    return S.rmse(stepped(model, at(0), 10, 0.1), at(k * speed));
+  });
+  assertClose([Math.log2(coarse / fine)], [2], 0.05);
+  const model = arakawa({ columns: 16, rows: 7 }), start = wave(model, [2, -1]);
+  const [a, b, c] = [10, 20, 40].map((steps) => stepped(model, start, steps, 0.4 / steps));
+  assertClose([Math.log2(S.rmse(a, b) / S.rmse(b, c))], [4], 0.05);
+});
+
+Deno.test("Arakawa steps keep energy and enstrophy while the flow changes", () => {
+  const n = 12, model = arakawa({ columns: n, rows: 7, length: n, width: 8, winds: 0, beta: 0, coupling: 0.5 });
+  const random = new S.Random(7), inner = range(model.size).filter((k) => model.geometry.places.y[k] % 8 > 0);
+  const start = model.geometry.places.y.map((y) => y % 8 ? random.normal() : 0),
+    end = stepped(model, start, 1000, 0.005);
+  const invariants = (psi) => {
+    const q = inner.map((k) => {
+      const p = (east, north) => psi[k - k % n + (k + n + east) % n + north * n];
+      const edges = p(1, 0) + p(-1, 0) + p(0, 1) + p(0, -1), corners = p(1, 1) + p(1, -1) + p(-1, 1) + p(-1, -1);
+      return (4 * edges + corners - 20 * psi[k]) / 6 - 0.5 * (psi[k] - psi[(k + model.size / 2) % model.size]);
+    });
+    return [-S.dot(S.pick(psi, inner), q), S.dot(q, q)];
+  };
+  assert(S.rmse(start, end) > 0.3);
+  assertClose(invariants(end), invariants(start), 1e-10);
+});
+
+Deno.test("members do not mix under Arakawa steps, and one that blows up is reported", () => {
+  const model = S.buildPart(S.catalogueOf(S), "model", {
+    name: "two-layer-channel",
+    scheme: "arakawa",
+    columns: 9,
+    rows: 5,
+  });
+  const members = S.shiftRows(new S.Random(3).normals(model.size, 3), wave(model, [0, 0]));
+  S.setColumn(members, 1, model.spinUp(new S.Random(1)));
+  const alone = range(3).map((j) => stepped(model, S.column(members, j), 3));
+  model.advance(members, { time: 0, steps: 3, dt: model.dt });
+  range(3).forEach((j) => assertEquals(S.column(members, j), alone[j]));
+  assertThrows(() => stepped(model, alone[0], 100, 5), S.NumericalError, 'shorter "dt"');
+  assertThrows(() => arakawa({ fields: "all" }), S.InputError, '"fields"');
+});
+
+Deno.test("in semi-Lagrangian steps, the wall's ψ only shifts a flow, and the factor multiplies q with its f", () => {
+  const options = { columns: 10, rows: 6, fields: "all" },
+    plain = S.twoLayerChannel(options),
+    start = wave(plain, [1, 2]);
+  const shift = (state) => state.map((value, k) => value + (k < 60 ? 3 : k < 120 ? -1 : 0));
+  const shifted = stepped(S.twoLayerChannel({ ...options, southWall: [3, -1] }), shift(start), 4);
+  assertClose(fieldOf(shifted, 0), fieldOf(shift(stepped(plain, start, 4)), 0), 1e-12);
+  const biased = stepped(S.twoLayerChannel({ ...options, coriolis: 7, vorticityFactor: 1.1 }), start, 1);
+  assertClose(fieldOf(biased, 1), fieldOf(stepped(plain, start, 1), 1).map((q) => 1.1 * (q + 7)), 1e-12);
 });
