@@ -1,16 +1,24 @@
 /**
  * The stochastic ensemble Kalman filter (Evensen 1994; Burgers et al. 1998), in which each member sees its own perturbed
  * observations, with the Schur-product localization of Houtekamer and Mitchell (2001). Perturbations are Gaussian with
- * the errors' covariance, and are centred unless that is switched off.
+ * the errors' covariance, and are centred unless that is switched off. For thousands of observations, the localized
+ * form can keep its covariances sparse and solve by conjugate gradients.
  */
 import { addCovariance } from "../../lib/core/covariance.ts";
 import { anomaliesOf } from "../../lib/core/ensemble.ts";
 import type { AnalysisContext } from "../../lib/core/filter.ts";
-import { type Localization, requireGeometry, requirePlaces, taperMatrix } from "../../lib/core/localization.ts";
+import {
+  type Localization,
+  neighboursInScope,
+  requireGeometry,
+  requirePlaces,
+  taperMatrix,
+} from "../../lib/core/localization.ts";
 import type { Space } from "../../lib/core/model.ts";
 import type { Options } from "../../lib/core/options.ts";
 import { departures, type Whitened, whitened } from "../../lib/core/whitening.ts";
-import { cholesky, solveCholesky } from "../../lib/math/cholesky.ts";
+import { InputError, NumericalError } from "../../lib/errors.ts";
+import { cholesky, solveCholesky, tryCholesky } from "../../lib/math/cholesky.ts";
 import {
   addScaled,
   addToDiagonal,
@@ -31,6 +39,7 @@ import {
 } from "./ensemble_kalman.ts";
 import { GAIN_INFLATION } from "./inflation.ts";
 import { factorTapered, type Perturbations, standardPerturbations } from "./perturbations.ts";
+import { multiplyTapered, solveTapered, taperedProducts } from "./tapered_covariance.ts";
 
 /** The declaration of {@linkcode enkf}. */
 export const ENKF = {
@@ -48,6 +57,18 @@ export const ENKF = {
       choices: ["centred", "independent", "none"],
       default: "centred",
       about: "The observations' perturbations: with their mean removed, as drawn, or left out as in Evensen (1994).",
+    },
+    sampledErrors: {
+      type: "boolean",
+      about: "Whether the gain takes the perturbations' sample covariance for R. It needs more than half as many " +
+        "members as observations, and no localization.",
+    },
+    solverTolerance: {
+      type: "number",
+      positive: true,
+      max: 0.1,
+      about: "With localization, keeps the covariances sparse and solves by conjugate gradients to this relative " +
+        "residual. That pays from about a thousand observations. By default the solve is dense and direct.",
     },
   },
 } as const;
@@ -75,6 +96,28 @@ function updateGlobally(members: Matrix, { batch, random }: AnalysisContext, kin
   }
 }
 
+/** Adds X Sᵀ (S Sᵀ + E Eᵀ)⁻¹ D, where E holds the anomalies of the whitened perturbations. */
+function updateWithSampledErrors(members: Matrix, context: AnalysisContext, kind: Perturbations, gain: number): void {
+  const { batch, random } = context, { rows: size, columns: n } = members, count = batch.values.length;
+  if (count > 2 * (n - 1)) {
+    throw new InputError(
+      `Cannot use "sampledErrors": ${count} observations need at least ${Math.ceil(count / 2) + 1} members, ` +
+        `received ${n}.`,
+    );
+  }
+  const seen = whitened(members, batch, temporary(count, n)), s = seen.anomalies;
+  const draws = standardPerturbations(s, kind, random);
+  const gram = rowGram(anomaliesOf(draws, 1, temporary(count, n)).anomalies, 1 / (n - 1), temporary(count, count));
+  const innovations = memberInnovations(draws, seen);
+  addScaled(gram, rowGram(scale(s, gain), 1, temporary(count, count)));
+  if (!tryCholesky(gram, gram)) {
+    throw new NumericalError('The innovation covariance is singular with "sampledErrors": use more members.');
+  }
+  const x = anomaliesOf(members, gain, temporary(size, n)).anomalies;
+  const cross = multiply(x, s, { transposeB: true, out: temporary(size, count) });
+  multiply(cross, solveCholesky(gram, innovations), { out: members, keep: 1 });
+}
+
 function updateLocalized(
   members: Matrix,
   space: Space,
@@ -82,6 +125,7 @@ function updateLocalized(
   kind: Perturbations,
   gain: number,
   taper: Localization,
+  tolerance?: number,
 ): void {
   const { batch, random } = context, { rows: size, columns: n } = members, count = batch.values.length;
   const geometry = requireGeometry(space, "enkf"),
@@ -90,10 +134,16 @@ function updateLocalized(
   const seen = departures(members, batch, temporary(count, n)), y = seen.anomalies;
   const innovations = memberInnovations(errors.colour(standardPerturbations(y, kind, random)), seen);
   if (gain !== 1) scale(y, gain);
+  const x = anomaliesOf(members, gain, temporary(size, n)).anomalies;
+  if (tolerance) {
+    const between = taperedProducts(y, y, neighboursInScope(geometry, places, places, taper));
+    const solution = solveTapered(between, errors, innovations, tolerance);
+    const across = taperedProducts(x, y, neighboursInScope(geometry, geometry.places, places, taper));
+    return void addScaled(members, multiplyTapered(across, solution, x));
+  }
   const gram = rowGram(y, 1, temporary(count, count));
   multiplyElements(gram, taperMatrix(geometry, places, places, taper, temporary(count, count)));
   factorTapered(addCovariance(gram, errors));
-  const x = anomaliesOf(members, gain, temporary(size, n)).anomalies;
   const cross = multiply(x, y, { transposeB: true, out: temporary(size, count) });
   multiplyElements(cross, taperMatrix(geometry, geometry.places, places, taper, temporary(size, count)));
   multiply(cross, solveCholesky(gram, innovations), { out: members, keep: 1 });
@@ -112,9 +162,17 @@ export function enkf(
   options: Options<typeof ENKF> & EnsembleKalmanOptions & { localization?: Localization },
 ): EnsembleFilter {
   const filter = ensembleKalmanFilter(ENKF, options, (resolved) => (members, space, context) => {
-    const { localization, perturbations, gainInflation = 1 } = resolved;
-    if (localization) updateLocalized(members, space, context, perturbations!, gainInflation, localization);
+    const { localization, perturbations, gainInflation = 1, sampledErrors, solverTolerance } = resolved;
+    if (localization) {
+      updateLocalized(members, space, context, perturbations!, gainInflation, localization, solverTolerance);
+    } else if (sampledErrors) updateWithSampledErrors(members, context, perturbations!, gainInflation);
     else updateGlobally(members, context, perturbations!, gainInflation);
   });
+  if (options.sampledErrors && (options.localization || options.perturbations === "none")) {
+    throw new InputError('Cannot set up enkf: "sampledErrors" needs perturbations, and no localization.');
+  }
+  if (options.solverTolerance && !options.localization) {
+    throw new InputError('Cannot set up enkf: "solverTolerance" goes with "localization".');
+  }
   return options.localization ? filter : inPieces(filter);
 }
