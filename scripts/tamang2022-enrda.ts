@@ -27,12 +27,12 @@ export const paper: Paper<SizeName> = {
   ],
   jobs: import.meta.resolve("./tamang2022-enrda/jobs.ts"),
   sizes: {
-    repetitions: { quick: 10, full: 30, paper: 50, about: "Lorenz-96 runs of each filter and weight." },
+    repetitions: { quick: 10, full: 50, about: "Lorenz-96 runs of each filter and weight." },
     sweepRepetitions: { quick: 2, full: 5, paper: 50, about: "Lorenz-96 runs in the sweeps over ensemble size." },
-    particleRepetitions: { quick: 1, full: 2, paper: 50, about: "Lorenz-96 runs of the particle filter." },
+    particleRepetitions: { quick: 1, full: 5, paper: 50, about: "Lorenz-96 runs of the particle filter." },
     channelRepetitions: { quick: 1, full: 1, paper: 10, about: "Channel runs of each set-up." },
     days: { quick: 1, full: 15, about: "Days of the main channel runs." },
-    intervalDays: { quick: 1, full: 6, paper: 15, about: "Days of those with other intervals or Laplace errors." },
+    intervalDays: { quick: 1, full: 15, about: "Days of those with other intervals or Laplace errors." },
     sweepDays: { quick: 1, full: 4, paper: 15, about: "Days of those over the weight, literal ones, and tuning." },
     tuningWidths: {
       quick: 1,

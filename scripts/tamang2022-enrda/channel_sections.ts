@@ -183,7 +183,7 @@ const weights: Section<SizeName> = {
     study.claim("10b", {
       measured: best,
       holds: best >= 0.35 && best <= 0.45,
-      note: "The best η is where the model's drift cancels the observations' bias, so it depends on the stand-in.",
+      note: "η weighs the model's drift against the observations' bias, so its best value depends on the stand-in.",
     });
   },
 };
@@ -215,7 +215,11 @@ const intervals: Section<SizeName> = {
     );
     const gains = errors.map(([own, kalman]) => gain(own, kalman)), measured = `gains of ${listed(gains)}%`;
     study.claim("11a", { measured, holds: gains.every((percent) => percent > 0) });
-    study.claim("11c", { measured: listed(series[0].y), holds: "reported", note: "The two biases partly cancel." });
+    study.claim("11c", {
+      measured: listed(series[0].y),
+      holds: "reported",
+      note: "A longer interval lets the model drift further, against the sign of the observations' bias.",
+    });
     study.claim("11d", {
       measured,
       holds: gains.every((percent) => percent >= 20 && percent <= 33),

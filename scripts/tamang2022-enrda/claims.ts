@@ -34,7 +34,7 @@ export const CLAIMS: Record<string, Claim> = {
   ),
   "10a": published(
     "Calibrated channel: the RMSE is lower at η = 0.4 than at 0.25, and least between 0.25 and 0.8.",
-    "so",
+    "least at 0.4",
     { ...OURS, ...CALIBRATED },
   ),
   "10b": published("Calibrated channel: the RMSE is least at η = 0.4 ± 0.05.", 0.4, CALIBRATED),

@@ -1,5 +1,5 @@
 /** The figures, tables and claims of Lorenz-96. */
-import { mean, quantile } from "@sextant/sextant";
+import { average, mean, quantile } from "@sextant/sextant";
 import { type Figure, heatMap, hovmoller, lineChart, panels } from "@sextant/sextant/plot";
 import { brief, judged, listed, type Section } from "@sextant/sextant/report";
 import {
@@ -140,7 +140,7 @@ const fewAndMany: Section<SizeName> = {
       holds: few < 1 && gain(few, fewKalman) >= 20,
     });
     study.claim("5b", { measured: gain(many, middle), holds: Math.abs(gain(many, middle)) < 5 });
-    const note = `The model's noise in each step keeps the SEnKF's spread up. EnRDA-I with 100 members has ${
+    const note = `This is the standard SEnKF, which knows the model's noise. EnRDA-I with 100 members has ${
       brief(many)
     }.`;
     study.claim("5c", { measured: manyKalman, holds: manyKalman > 1, note });
@@ -206,7 +206,13 @@ const laplace: Section<SizeName> = {
     study.figure("laplace96", "Lorenz-96 with Laplace errors: the mean error of the runs.", errorsInTime(cells));
     addScores(study, "laplace-scores", "Lorenz-96 with Laplace errors of variance 2.", cells);
     study.claim("8a", { measured: onSampled, holds: onSampled >= 15 && onSampled <= 35 });
-    study.claim("8b", { measured: onParticles, holds: onParticles >= 47 });
+    const paired = cells[3].runs.slice(0, cells[0].runs.length).map((run, r) => gain(cells[0].runs[r].all, run.all));
+    study.claim("8b", {
+      measured: onParticles,
+      standardError: average(paired).standardError,
+      holds: onParticles >= 47,
+      note: `Marginal: the pass mark is the published value itself. The PF's RMSE is ${brief(meanOf(cells[3]))}.`,
+    });
     const note = `As with Gaussian errors, only SEnKF-e comes near the published gain, with ${brief(onSampled)}%.`;
     study.claim("8c", { measured: onStandard, holds: onStandard >= 15 && onStandard <= 35, note });
   },
