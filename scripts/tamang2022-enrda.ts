@@ -22,7 +22,7 @@ export const paper: Paper<SizeName> = {
     "near the published errors, so they do not confirm them.",
     "The channel's initial field is repaired from a garbled formula. Arakawa's Jacobian and the stencil are our choice. " +
     "Analysed wall rows enter q and are then reset, which sheds the observations' uniform bias in each cycle.",
-    "The channel's SEnKF is tuned on a seed of its own, at the ends of the paper's range of inflation, and its solves " +
+    "The channel's SEnKF is tuned on a seed of its own, at the ends of the paper's range of inflation, and only within its range of widths. Its solves " +
     "stop at a residual of 10⁻³. The banana density of the first figure is a stand-in: the printed one has no finite integral.",
   ],
   jobs: import.meta.resolve("./tamang2022-enrda/jobs.ts"),

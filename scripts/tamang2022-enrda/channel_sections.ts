@@ -16,6 +16,7 @@ import {
 import { type ChannelSetup, COLUMNS, ROWS, SPACING } from "./channel.ts";
 
 const ENRDA = { eta: 0.4 };
+const PSI = { label: "10⁶ m²/s", domain: [-15, 15] } as const;
 const PUBLISHED = new Map([[0.25, 0.247], [0.3, 0.229], [0.35, 0.224], [0.4, 0.215], [0.45, 0.228], [0.5, 0.24], [
   0.55,
   0.301,
@@ -39,7 +40,7 @@ async function both(study: Run, days: number, setup: Omit<ChannelSetup, "filter"
 }
 
 function map(title: string, values: number[], more: Partial<FieldOptions> = {}): Figure {
-  const axes = { xs: XS, ys: YS, x: "x (km)", y: "y (km)", color: "10⁶ m²/s", width: 300, height: 150 };
+  const axes = { xs: XS, ys: YS, x: "x (km)", y: "y (km)", color: PSI, width: 300, height: 150 };
   return fieldChart({ title, values: matrix(ROWS, COLUMNS, Float64Array.from(values)), ...axes, ...more });
 }
 
@@ -139,6 +140,7 @@ const mainRuns: Section<SizeName> = {
 
     const [first, firstKalman] = cells.map((cell) => channelError(cell, "bottom", 0, 1));
     const [whole, wholeKalman, wholeLiteral] = [...cells, literal[0]].map((cell) => channelError(cell));
+    const lastKalman = channelError(cells[1], "both", -1);
     study.claim("9a", { measured: first, holds: Math.abs(first - 0.28) <= 0.05 });
     study.claim("9b", { measured: whole, holds: whole >= 0.17 && whole <= 0.32 });
     study.claim("9c", {
@@ -153,7 +155,7 @@ const mainRuns: Section<SizeName> = {
       holds: Math.abs(firstKalman / 0.46 - 1) <= 0.2 && Math.abs(wholeKalman / 0.25 - 1) <= 0.2,
       note:
         "The stated initial spread of 0.01 is far below the observations' errors, so the first analysis stays near " +
-        `the background. The last spread is ${brief(cells[1].runs[0].spread)}, too small to follow the model's drift.`,
+        `the background. Its last RMSE is ${brief(lastKalman)}, where the observations' bias is 0.6.`,
     });
   },
 };

@@ -36,7 +36,13 @@ function errorsInTime(cells: LorenzCell[]): Figure {
     x: TIMES,
     y: TIMES.map((_, k) => mean(runs.map((run) => run.series[k] ?? NaN))),
   }));
-  return lineChart({ x: "Time", y: { label: "RMSE at analyses", log: true }, series, width: 720, height: 280 });
+  return lineChart({
+    x: "Time",
+    y: { label: "RMSE at analyses", log: true, domain: [0.6, 6] },
+    series,
+    width: 720,
+    height: 280,
+  });
 }
 
 function addScores(study: Run, id: string, caption: string, cells: LorenzCell[]): void {
@@ -188,11 +194,15 @@ const ensembleSizes: Section<SizeName> = {
     }));
     const chart = lineChart({
       x: { label: "Members", log: true },
-      y: { label: "RMSE", log: true },
+      y: { label: "RMSE", log: true, domain: [0.7, 6] },
       series,
       height: 320,
     });
-    study.figure("fig5", "Lorenz-96 over ensemble sizes. SEnKF-e needs more than 20 members.", chart);
+    study.figure(
+      "fig5",
+      "Lorenz-96 over ensemble sizes. SEnKF-e needs more than 20 members; a size at which a run diverged is left out.",
+      chart,
+    );
     addScores(study, "sizes", "Lorenz-96 over ensemble sizes.", cells);
   },
 };
