@@ -85,6 +85,7 @@ export * from "./particle/tempered_sir.ts";
 export type { ParticlePaths } from "./particle/tempering_paths.ts";
 export { temperingIncrement } from "./particle/tempering_schedule.ts";
 export { VECTOR_WEIGHTS, type VectorWeightOptions } from "./particle/vector_weights.ts";
+export { ENRDA, enrda, type EnrdaOptions } from "./transport/enrda.ts";
 export * from "./transport/etpf.ts";
 export {
   LEVEL_SIZES,

@@ -200,3 +200,4 @@ export {
   modeStepAcross,
 } from "./core/mode_steps.ts";
 export { BOX_HELMHOLTZ, boxHelmholtz } from "./math/helmholtz.ts";
+export { type EntropicPlan, SINKHORN, sinkhornTransport } from "./math/sinkhorn.ts";

@@ -3,7 +3,7 @@
 //
 // The bits are SplitMix64's (Steele, Lea and Flood 2014). Normal draws use a ziggurat of 1024 layers (Marsaglia and
 // Tsang 2000), in which the layer and the position come from different bits.
-import { bytes, get, put } from "../simd";
+import { get, put } from "../simd";
 import { exp, log } from "../vector/elementary";
 
 export const INCREMENT: u64 = 0x9E3779B97F4A7C15;

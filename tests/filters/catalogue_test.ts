@@ -28,6 +28,7 @@ const REFUSES = {
   sdaf: "a batch must observe",
   vsdaf: "a batch must observe",
   "homogenized-sir": "not split into slow and fast",
+  enrda: "one direct observation of every variable",
   "multilevel-etpf": "cannot take a shorter step",
   "scalar-grid-filter": "needs one variable",
 };
