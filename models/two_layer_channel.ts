@@ -6,7 +6,8 @@
  * Jacobian of Arakawa (1966) and a nine-point Laplacian, which is second order in space and has no dissipation. The walls
  * keep the ψ of a uniform flow, and its q extrapolated linearly.
  *
- * The equations hold in any consistent units; the defaults have lengths in 1000 km and speeds in 10 m/s, so that the step is one hour.
+ * The equations hold in any consistent units; the defaults have lengths in 1000 km and speeds in 10 m/s, so that the
+ * step is one hour.
  */
 import { geometryOf } from "../lib/core/geometry.ts";
 import type { Model, Span } from "../lib/core/model.ts";
