@@ -56,7 +56,7 @@ Deno.test("the benchmark cases and the examples of a user's own model and filter
     const source = readExperimentFile(join(ROOT, "tests/bench/cases", name));
     const { experiment, filter } = await loadExperiment({
       ...source,
-      description: { ...source.description, cycles: 12, burnIn: 4 },
+      description: { ...source.description, cycles: 30, burnIn: 22 },
     });
     assert(experiment.run(filter).rmse.analysis < source.description.observations.errorStd, name);
   }
