@@ -1,5 +1,6 @@
 /**
- * Runs reproduction scripts at quick size and compares their verdicts with those in scripts/recorded.
+ * Runs reproduction scripts at quick size and compares their verdicts with those in scripts/recorded. With no names
+ * it runs `sextant reproduce --all`.
  *
  *     deno task verdicts [NAME…]                     fails if a verdict differs
  *     deno task verdicts --record [NAME…]            records the quick verdicts
@@ -8,18 +9,27 @@
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import type { Reproduction } from "@sextant/sextant/report";
-import { paperIds } from "../scripts/papers.ts";
 
 const SCRIPTS = fileURLToPath(new URL("../scripts", import.meta.url));
 const recorded = (id: string, scale: string): string => join(SCRIPTS, "recorded", `${id}.${scale}.json`);
 
-function quickVerdicts(id: string): Record<string, string> {
-  const out = Deno.makeTempDirSync(), args = ["run", "-A", join(SCRIPTS, `${id}.ts`), "--json", "--out", out];
+/** The JSON that a script prints, run from a cold start. */
+function quickRun<T>(script: string, ...flags: string[]): T {
+  const out = Deno.makeTempDirSync(), args = ["run", "-A", join(SCRIPTS, script), ...flags, "--json", "--out", out];
   const { success, stdout } = new Deno.Command(Deno.execPath(), { args, stderr: "inherit" }).outputSync();
   Deno.removeSync(out, { recursive: true });
-  if (!success) throw new Error(`${id} failed.`);
-  const { claims } = JSON.parse(new TextDecoder().decode(stdout)) as Reproduction;
-  return Object.fromEntries(claims.map(({ id, verdict }) => [id, verdict]));
+  if (!success) throw new Error(`${script} failed.`);
+  return JSON.parse(new TextDecoder().decode(stdout));
+}
+
+function compare({ paper, claims, seconds }: Reproduction): void {
+  const found = Object.fromEntries(claims.map(({ id, verdict }) => [id, verdict])), path = recorded(paper, "quick");
+  if (Deno.args.includes("--record")) Deno.writeTextFileSync(path, `${JSON.stringify(found, null, 1)}\n`);
+  const expected = JSON.parse(Deno.readTextFileSync(path));
+  const changed = Object.keys({ ...expected, ...found }).filter((claim) => found[claim] !== expected[claim]);
+  const outcome = changed.map((claim) => `claim ${claim} was ${expected[claim]} and is ${found[claim]}`).join("; ");
+  console.log(`${paper}: ${outcome || "as recorded"} (${Math.round(seconds)} s)`);
+  if (changed.length) Deno.exitCode = 1;
 }
 
 /** Stores a full run with one claim, or one row of a table, to a line. */
@@ -42,16 +52,5 @@ function keep(path: string): void {
 
 const operands = Deno.args.filter((argument) => !argument.startsWith("--"));
 if (Deno.args.includes("--keep")) operands.forEach(keep);
-else {
-  for (const id of operands.length ? operands : paperIds()) {
-    const began = performance.now(), found = quickVerdicts(id);
-    if (Deno.args.includes("--record")) {
-      Deno.writeTextFileSync(recorded(id, "quick"), `${JSON.stringify(found, null, 1)}\n`);
-    }
-    const expected = JSON.parse(Deno.readTextFileSync(recorded(id, "quick")));
-    const changed = Object.keys({ ...expected, ...found }).filter((claim) => found[claim] !== expected[claim]);
-    const outcome = changed.map((claim) => `claim ${claim} was ${expected[claim]} and is ${found[claim]}`).join("; ");
-    console.log(`${id}: ${outcome || "as recorded"} (${Math.round((performance.now() - began) / 1000)} s)`);
-    if (changed.length) Deno.exitCode = 1;
-  }
-}
+else if (operands.length) operands.forEach((id) => compare(quickRun(`${id}.ts`)));
+else quickRun<{ papers: Reproduction[] }>("sextant.ts", "reproduce", "--all").papers.forEach(compare);
