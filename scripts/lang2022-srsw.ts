@@ -33,7 +33,7 @@ export const paper: Paper<SizeName> = {
     channelRepetitions: { quick: 2, full: 1, about: "Repetitions in the channel." },
     stripRepetitions: { quick: 1, full: 5, paper: null, about: "Repetitions in the strip." },
     steps: { quick: 50, full: 50, about: "Steps of the runs with one station or none: a multiple of 10." },
-    hundredStationSteps: { quick: 20, full: 20, paper: 50, about: "Steps of figure 11: a multiple of 5." },
+    hundredStationSteps: { quick: 20, full: 50, about: "Steps of figure 11: a multiple of 5." },
     fiveStationSteps: { quick: 50, full: 100, about: "Steps of figure 12: a multiple of 5." },
     sweepSteps: { quick: 10, full: 10, paper: null, about: "Steps of the sweep of ρ: a multiple of 5." },
   },

@@ -19,6 +19,11 @@ import { FREE_LOUD, inChannel, LOUD, QUIET, type Water } from "./water_runs.ts";
 
 /** The side of a cell, in thousands of km. */
 const CELL = 0.05;
+const COLOURS = [
+  { label: "u (m/s)", domain: [-5, 35] },
+  { label: "v (m/s)", domain: [-10, 10] },
+  { label: "h (m)", domain: [9800, 10200] },
+] as const;
 
 function overview([run]: Water[], stations = false): Figure {
   return panels([
@@ -51,7 +56,7 @@ function jet(study: Run): void {
     x: stations.map(([column]) => (column + 0.5) * CELL),
     y: stations.map(([, row]) => (row + 0.5) * CELL),
   };
-  const maps = ["u (m/s)", "v (m/s)", "h (m)"].map((color, k) =>
+  const maps = COLOURS.map((color, k) =>
     fieldChart({
       values: matrix(ROWS, columns, state.subarray(k * cells, (k + 1) * cells)),
       xs: centres(columns),
@@ -102,7 +107,8 @@ async function fiveStations(study: Run): Promise<void> {
     measured: share,
     holds: share > 0.5,
     note: `At the analyses the stations' spread is ${brief(analysed(all, "stationsSpread"))} m, for an RMSE of ` +
-      `${brief(rmse)} m, and ${brief(recorded(all, "distinctParents"))} parents survive on average.`,
+      `${brief(rmse)} m, and ${brief(recorded(all, "distinctParents"))} parents survive on average. ` +
+      "Larger moves or weaker noise are tried in the strip; see their tables.",
   });
 }
 
@@ -117,7 +123,7 @@ async function hundredStations(study: Run): Promise<void> {
   study.claim("9a", {
     measured: against(spread, oneSpread),
     holds: spread < oneSpread,
-    note: `Both over the first ${last} steps. A collapse passes this too; see 9f.`,
+    note: `Both over ${last} steps. A collapse passes this too; see 9f.`,
   });
   const every = (name: string) => all.flatMap(({ cycles }) => cycles[name] ?? [NaN]), finished = !divergedCount(all);
   const least = Math.min(...every("effectiveSize")),
@@ -136,7 +142,8 @@ async function hundredStations(study: Run): Promise<void> {
   study.claim("9e", {
     measured: against(probe, oneProbe),
     holds: probe < oneProbe,
-    note: `One point over ${last} steps of ${all.length} run, so it is marginal.`,
+    note:
+      `It rests on one point over ${last} steps, so it is marginal. Claim 9d gives the domain, and 9f the cause of a miss.`,
   });
   const ratio = analysed(all, "stationsRmse") / analysed(all, "stationsSpread");
   study.claim("9f", {

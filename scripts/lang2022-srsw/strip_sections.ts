@@ -106,8 +106,29 @@ async function sweep(study: Run): Promise<void> {
   });
 }
 
+/** The paper does not say how its noise scales with time. As ξ dW with dW of variance 90 s, it is √90 times weaker. */
+async function weakerNoise(study: Run): Promise<void> {
+  const rows = [], noiseHeight = QUIET.noiseHeight / Math.sqrt(90);
+  for (const stations of [1, 5, 100] as const) {
+    const all = await inStrip(study, { ...QUIET, stations, noiseHeight }, 1);
+    const scores = (["stationsRmse", "stationsSpread", "domainRmse", "domainSpread"] as const).map((name) =>
+      median(all, (run) => overAnalyses(run, name))
+    );
+    rows.push([stations, ...scores, recorded(all, "stages"), recorded(all, "distinctParents")]);
+  }
+  study.table(
+    "weaker-noise",
+    "The other reading of the 50 m of noise, √90 times weaker: analyses of one run in the strip.",
+    {
+      columns: ["Stations", "RMSE there", "Spread there", "Domain RMSE", "Domain spread", "Stages", "Parents"],
+      rows,
+    },
+  );
+}
+
 export const STRIP_SECTIONS: Section<SizeName>[] = [
   { gives: ["11"], run: stages },
   { gives: ["extra-rho", "rho"], full: true, run: sweep },
+  { gives: ["weaker-noise"], full: true, run: weakerNoise },
   { gives: ["extra-window", "7", "8a", "8b", "12"], full: true, run: windows },
 ];
