@@ -74,7 +74,11 @@ async function squared(study: Run): Promise<void> {
     all,
     ({ analyses, curves }) => mean(analyses.map((k) => Math.abs(curves.z[k] - curves.zTruth[k]))),
   );
-  study.claim("4a", { measured: `error ${brief(error)}; ${lost.length} ${of}`, holds: error < 0.5 && lost.length > 0 });
+  study.claim("4a", {
+    measured: `error ${brief(error)}; ${lost.length} ${of}`,
+    holds: error < 0.5 && lost.length > 0,
+    note: "Few runs follow the mirror image (6, 1 and 4 of 20 on three seeds), so the second part is marginal.",
+  });
   study.claim("4b", {
     measured: `${wide.length} ${of}`,
     holds: wide.length > 0,
