@@ -201,3 +201,4 @@ export {
 } from "./core/mode_steps.ts";
 export { BOX_HELMHOLTZ, boxHelmholtz } from "./math/helmholtz.ts";
 export { type EntropicPlan, SINKHORN, sinkhornTransport } from "./math/sinkhorn.ts";
+export { SPECTRAL_RANDOM_FIELD, type SpectralRandomField, spectralRandomField } from "./math/spectral_field.ts";

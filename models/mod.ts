@@ -29,6 +29,7 @@ export {
   ouField,
 } from "./ou_field.ts";
 export * from "./rossby_waves.ts";
+export * from "./rotating_shallow_water/rotating_shallow_water.ts";
 export * from "./salt_euler/coarsening.ts";
 export * from "./salt_euler/salt_euler.ts";
 export { type SquareFlow, squareFlow } from "./salt_euler/square_flow.ts";
