@@ -85,16 +85,16 @@ export type Options<S extends Schema> = Partial<MarkedOptions<S, unknown>> & Mar
 /** What was chosen for a part, as plain data. Results record it. */
 export type Settings = { readonly name: string; readonly [option: string]: unknown };
 
-const listOf = (value: unknown): unknown => ArrayBuffer.isView(value) ? Array.from(value as Float64Array) : value;
-
 function validator(spec: OptionSpec): v.GenericSchema {
-  const number = v.pipe(
-    v.number(),
-    v.finite(),
-    v.minValue(spec.min ?? (spec.positive ? Number.MIN_VALUE : -Infinity)),
-    v.maxValue(spec.max ?? Infinity),
-  );
-  const list = v.pipe(v.unknown(), v.transform(listOf), v.array(number));
+  const least = spec.min ?? (spec.positive ? Number.MIN_VALUE : -Infinity), most = spec.max ?? Infinity;
+  const fits = (value: unknown) => Number.isFinite(value) && value as number >= least && value as number <= most;
+  const number = v.pipe(v.number(), v.check<number>(fits));
+  // A list may be a whole ensemble, which is too long for a schema of each element.
+  const list = v.custom((values) => {
+    if (!Array.isArray(values) && !ArrayBuffer.isView(values) || values instanceof DataView) return false;
+    for (const value of values as Iterable<unknown>) if (!fits(value)) return false;
+    return true;
+  });
   const text = spec.choices ? v.picklist(spec.choices) : v.string();
   const validators: Record<keyof OptionTypes, v.GenericSchema> = {
     number,
