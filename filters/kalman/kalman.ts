@@ -1,37 +1,20 @@
 /**
  * The Kalman filter (Kalman 1960) and its extension to nonlinear models and observations (Jazwinski 1970), which
- * linearises each model step and each operator about the current mean. The covariance update is Joseph's form, which
- * stays positive semi-definite under rounding.
+ * linearises each model step and each operator about the current mean.
  */
-import { InputError, NumericalError } from "../../lib/errors.ts";
+import { InputError } from "../../lib/errors.ts";
 import { addCovariance } from "../../lib/core/covariance.ts";
 import { derivativesOf } from "../../lib/core/derivatives.ts";
-import type { Estimate, Filter } from "../../lib/core/filter.ts";
-import { applyBounds, type Interval, type Model, stepsOf } from "../../lib/core/model.ts";
-import { type Batch, residualsOf } from "../../lib/core/observations.ts";
+import type { Gaussian } from "../../lib/core/exact_moments.ts";
+import type { Filter } from "../../lib/core/filter.ts";
+import { type Interval, type Model, stepsOf } from "../../lib/core/model.ts";
 import { type Options, resolveOptions, type Settings, settingsOf } from "../../lib/core/options.ts";
-import { cholesky, choleskyLogDeterminant, solveCholesky, solveLower } from "../../lib/math/cholesky.ts";
-import {
-  addScaled,
-  addToDiagonal,
-  asColumn,
-  copyOf,
-  diagonalOf,
-  type Matrix,
-  scale,
-  transpose,
-} from "../../lib/math/matrix.ts";
-import { multiply } from "../../lib/math/product.ts";
-import { dot, firstNonFinite } from "../../lib/math/vector.ts";
-import { requireMemory } from "../../lib/wasm/memory.ts";
+import { addScaled, asColumn, copyOf, scale, transpose } from "../../lib/math/matrix.ts";
+import { gaussianFilter } from "./gaussian_filter.ts";
 
-/** A Gaussian distribution. */
-export interface Gaussian {
-  /** Its mean. */
-  mean: Float64Array;
-  /** Its covariance. */
-  covariance: Matrix;
-}
+export type { Gaussian } from "../../lib/core/exact_moments.ts";
+export { gaussianEstimate } from "./gaussian_filter.ts";
+export { kalmanUpdate } from "./gaussian_update.ts";
 
 /** The declaration of {@linkcode kalman}. */
 export const KALMAN = {
@@ -74,52 +57,19 @@ export function kalmanForecast(gaussian: Gaussian, model: Model, interval: Inter
   return { mean, covariance };
 }
 
-/** Conditions a Gaussian on a batch, linearising the operator about the mean. */
-export function kalmanUpdate({ mean, covariance }: Gaussian, batch: Batch): Gaussian & { logLikelihood: number } {
-  const errors = batch.error.covariance, h = errors.whiten(batch.operator.jacobian(mean));
-  const innovation = errors.whiten(residualsOf(asColumn(mean), batch)), bad = firstNonFinite(innovation.data);
-  if (bad >= 0) throw new NumericalError(`The observation operator gave no finite value for observation ${bad + 1}.`);
-  const hp = multiply(h, covariance);
-  const lower = cholesky(addToDiagonal(multiply(hp, h, { transposeB: true, symmetric: true }), 1));
-  const gainTransposed = solveCholesky(lower, hp);
-  const keep = addToDiagonal(multiply(gainTransposed, h, { transposeA: true, factor: -1 }), 1);
-  const posterior = multiply(multiply(keep, covariance), keep, { transposeB: true, symmetric: true });
-  multiply(gainTransposed, gainTransposed, { transposeA: true, symmetric: true, out: posterior, keep: 1 });
-  const shifted = multiply(gainTransposed, innovation, { transposeA: true, out: asColumn(mean.slice()), keep: 1 });
-  const { data } = solveLower(lower, innovation);
-  const constant = choleskyLogDeterminant(lower) + errors.logDeterminant() + data.length * Math.log(2 * Math.PI);
-  return { mean: shifted.data, covariance: posterior, logLikelihood: -(dot(data, data) + constant) / 2 };
-}
-
-/** A Gaussian as a filter reports it. */
-export function gaussianEstimate({ mean, covariance }: Gaussian, logLikelihood?: number): Estimate {
-  return { mean, variance: diagonalOf(covariance), covariance, logLikelihood };
-}
-
-function gaussianFilter(settings: Settings, exact: boolean, inflation: number): Filter<Gaussian> {
+function linearisingFilter(settings: Settings, exact: boolean, inflation: number): Filter<Gaussian> {
   const refuse = (cause: string) => new InputError(`Cannot run ${settings.name}: ${cause}.`);
-  return {
-    settings,
-    start({ model, prior }): Gaussian {
+  return gaussianFilter(settings, {
+    check(model): void {
       if (exact && !model.linear) {
         throw refuse(`the model ${model.settings.name} is not linear. Use ekf or an ensemble filter`);
       }
       if (model.noise && !model.noise.covariance) throw refuse(`the noise of ${model.settings.name} is not additive`);
-      requireMemory(6 * model.size ** 2, `run ${settings.name} on ${model.size} variables`);
-      return { mean: prior.mean.slice(), covariance: prior.covariance().dense() };
     },
-    forecast: (state, cycle) => gaussianEstimate(Object.assign(state, kalmanForecast(state, cycle.model, cycle))),
-    analyze(state, { batch, model }): Estimate {
-      if (batch.values.length === 0) return gaussianEstimate(state, 0);
-      if (exact && !batch.operator.linear) {
-        throw refuse("the observation operator is not linear. Use ekf or an ensemble filter");
-      }
-      const prior = { mean: state.mean, covariance: scale(copyOf(state.covariance), inflation ** 2) };
-      const { logLikelihood, ...posterior } = kalmanUpdate(prior, batch);
-      applyBounds(asColumn(posterior.mean), model.bounds);
-      return gaussianEstimate(Object.assign(state, posterior), logLikelihood);
-    },
-  };
+    forecast: (gaussian, cycle) => kalmanForecast(gaussian, cycle.model, cycle),
+    inflation,
+    linearOnly: exact,
+  });
 }
 
 /**
@@ -133,11 +83,11 @@ function gaussianFilter(settings: Settings, exact: boolean, inflation: number): 
  * ```
  */
 export function kalman(options: Options<typeof KALMAN> = {}): Filter<Gaussian> {
-  return gaussianFilter(settingsOf(KALMAN, resolveOptions(KALMAN, options)), true, 1);
+  return linearisingFilter(settingsOf(KALMAN, resolveOptions(KALMAN, options)), true, 1);
 }
 
 /** The extended Kalman filter. */
 export function ekf(options: Options<typeof EKF> = {}): Filter<Gaussian> {
   const resolved = resolveOptions(EKF, options);
-  return gaussianFilter(settingsOf(EKF, resolved), false, resolved.inflation);
+  return linearisingFilter(settingsOf(EKF, resolved), false, resolved.inflation);
 }
