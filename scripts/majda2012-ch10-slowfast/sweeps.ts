@@ -182,7 +182,17 @@ const nonlinear: Section<SizeName> = {
     });
     const [sharp, blunt] = [0, 2].map((i) => excess("u1")(i, 0)[TURN]);
     study.claim("8b", { measured: listed([sharp, blunt]), holds: sharp > 1.2 && blunt < 1.15 });
-    study.claim("8d", ordered(range(3).map((j) => range(3).map((i) => excess("u2")(i, j)))));
+    const gap: Curves = (i, j) => errors("u2", 1)(i, j).map((error, k) => error - errors("u2", 0)(i, j)[k]);
+    const unlikeness: Curves = (i, j) => ofPaths("u2")(i, j).map((correlation) => 1 - correlation);
+    const [byRatio, byGap, byXc] = [excess("u2"), gap, unlikeness].map((curves) =>
+      ordered(range(3).map((j) => range(3).map((i) => curves(i, j))))
+    );
+    const verdict = ({ holds }: Finding) => holds ? "holds" : "misses";
+    study.claim("8d", {
+      ...byRatio,
+      note: `${byRatio.note} The book names no measure. By the difference of the RMSEs it ${verdict(byGap)}, and by ` +
+        `1 - XC between the two filters it ${verdict(byXc)}.`,
+    });
     study.claim("11", {
       measured: `off-line ${describe(ofMeans("u1"))}. Pathwise ${describe(ofPaths("u1"))}`,
       holds: "reported",
