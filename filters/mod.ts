@@ -61,6 +61,7 @@ export * from "./hybrid/sir_esrf.ts";
 export * from "./hybrid/weighted_enkf.ts";
 export * from "./kalman/kalman.ts";
 export * from "./kalman/log_weight_variance.ts";
+export * from "./kalman/moment_kalman.ts";
 export * from "./kalman/smoother.ts";
 export { optimalControlProposal } from "./particle/control_proposal.ts";
 export { heaviestFirstResampling } from "./particle/domain_resampling.ts";

@@ -202,3 +202,6 @@ export {
 export { BOX_HELMHOLTZ, boxHelmholtz } from "./math/helmholtz.ts";
 export { type EntropicPlan, SINKHORN, sinkhornTransport } from "./math/sinkhorn.ts";
 export { SPECTRAL_RANDOM_FIELD, type SpectralRandomField, spectralRandomField } from "./math/spectral_field.ts";
+export { exactMomentsOf, type MomentForecast, withExactMoments } from "./core/exact_moments.ts";
+export * from "./run/mean_signal.ts";
+export * from "./scores/signal_shape.ts";

@@ -35,6 +35,8 @@ export * from "./salt_euler/salt_euler.ts";
 export { type SquareFlow, squareFlow } from "./salt_euler/square_flow.ts";
 export * from "./shallow_water_drifters.ts";
 export { slowFastModel, type SlowFastModelOptions } from "./slow_fast_model.ts";
+export * from "./slow_fast_triad/observations.ts";
+export * from "./slow_fast_triad/slow_fast_triad.ts";
 export * from "./stochastic_advection.ts";
 export * from "./stochastic_kuramoto_sivashinsky.ts";
 export * from "./stochastic_lorenz63.ts";
