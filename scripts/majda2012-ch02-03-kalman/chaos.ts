@@ -59,6 +59,9 @@ const measures: Section<SizeName> = {
     study.claim("10a", {
       measured: `${listed(leading)}; ${listed(entropy)}`,
       holds: largestShare(leading, PRINTED.leading) <= 0.06 && largestShare(entropy, PRINTED.entropy) <= 0.12,
+      note: "Marginal at F = 6. There a separate two-trajectory estimate over 20,000 time units gave 0.972 ± 0.005, " +
+        "5% under the book, and its stretches of 2000 ranged from 0.957 to 0.987. Three other seeds, with steps of " +
+        "0.04, gave 0.97 to 0.98 and entropies near 5.07, which would pass.",
     });
     study.claim("10b", {
       measured: listed(growing),

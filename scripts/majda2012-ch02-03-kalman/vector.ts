@@ -96,7 +96,7 @@ const sweeps = Object.entries(FIGURES).map(([id, [caption, variant, operators]])
   async run(study) {
     study.figure(
       id,
-      `${caption}. Lines are exact steady states, and points are runs.`,
+      `${caption}. Lines are exact steady states, and points are runs. All runs share their draws, so they err together.`,
       await sweepFigure(study, variant, operators),
     );
   },
