@@ -205,3 +205,5 @@ export { SPECTRAL_RANDOM_FIELD, type SpectralRandomField, spectralRandomField } 
 export { exactMomentsOf, type MomentForecast, withExactMoments } from "./core/exact_moments.ts";
 export * from "./run/mean_signal.ts";
 export * from "./scores/signal_shape.ts";
+export { solveDiscreteLyapunov, spectralRadius } from "./math/linear_stability.ts";
+export * from "./scores/pooled_autocorrelation.ts";

@@ -28,6 +28,7 @@ export {
   type OuField,
   ouField,
 } from "./ou_field.ts";
+export * from "./ou_processes.ts";
 export * from "./rossby_waves.ts";
 export * from "./rotating_shallow_water/rotating_shallow_water.ts";
 export * from "./salt_euler/coarsening.ts";
