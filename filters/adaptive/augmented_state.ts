@@ -7,7 +7,6 @@ import { domainsOf } from "../../lib/core/domains.ts";
 import type { Geometry, Places } from "../../lib/core/geometry.ts";
 import { applyBounds, type Model, type NoiseSource, type Space, variableName } from "../../lib/core/model.ts";
 import { addNoise, noiseOfStep } from "../../lib/core/model_noise.ts";
-import type { Operator } from "../../lib/core/operators.ts";
 import type { Prior } from "../../lib/core/prior.ts";
 import { type Matrix, matrix, row, rowRange, scale, tabulate, updating } from "../../lib/math/matrix.ts";
 import { Random } from "../../lib/math/random.ts";
@@ -155,20 +154,5 @@ export function augmentedModel(model: Model, layout: Layout): Model {
         }
       });
     },
-  };
-}
-
-/** The operator on an augmented state whose first `size` rows are the model's. */
-export function augmentedOperator(operator: Operator, size: number): Operator {
-  if (operator.indices) return operator;
-  return {
-    size: operator.size,
-    linear: operator.linear,
-    apply: (states, out) => operator.apply(rowRange(states, 0, size), out),
-    jacobian(state): Matrix {
-      const h = operator.jacobian(state.slice(0, size));
-      return tabulate(h.rows, state.length, (i, j) => j < size ? h.data[i * size + j] : 0);
-    },
-    select: (rows) => augmentedOperator(operator.select(rows), size),
   };
 }

@@ -7,6 +7,7 @@
  * from the observations near it, and the copies are averaged before the next forecast (Aksoy et al. 2006). Either
  * way the parameters' spread depends on the inflation and the number of members, so it is only a rough error bar.
  */
+import { augmentedOperator } from "../../lib/core/augmented_operator.ts";
 import { moments } from "../../lib/core/ensemble.ts";
 import type { Cycle, Estimate, Filter, Start } from "../../lib/core/filter.ts";
 import type { Model } from "../../lib/core/model.ts";
@@ -18,7 +19,6 @@ import { indicesUpTo } from "../../lib/math/vector.ts";
 import { checkFilter } from "../../lib/run/cycle.ts";
 import {
   augmentedModel,
-  augmentedOperator,
   augmentedPrior,
   type Layout,
   layoutOf,

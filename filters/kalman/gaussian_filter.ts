@@ -3,12 +3,12 @@ import { InputError } from "../../lib/errors.ts";
 import type { Gaussian } from "../../lib/core/exact_moments.ts";
 import type { Cycle, Estimate, Filter } from "../../lib/core/filter.ts";
 import { applyBounds, type Model } from "../../lib/core/model.ts";
+import { augmentedOperator } from "../../lib/core/augmented_operator.ts";
 import type { Settings } from "../../lib/core/options.ts";
 import type { Prior } from "../../lib/core/prior.ts";
 import { pooled, zeros } from "../../lib/math/allocation.ts";
 import { asColumn, copyOf, matrix, row, scale, tabulate } from "../../lib/math/matrix.ts";
 import { requireMemory } from "../../lib/wasm/memory.ts";
-import { augmentedOperator } from "../adaptive/augmented_state.ts";
 import { kalmanUpdate } from "./gaussian_update.ts";
 
 /** Variables that the filter carries after the model's, and that no observation reads. */
