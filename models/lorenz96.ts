@@ -14,10 +14,10 @@ import {
 } from "../lib/core/model_noise.ts";
 import { type Options, resolveOptions, settingsOf } from "../lib/core/options.ts";
 import { parametersOf } from "../lib/core/parameters.ts";
-import { type Matrix, updating } from "../lib/math/matrix.ts";
+import { type Matrix, selectRows, temporary, updating } from "../lib/math/matrix.ts";
 import type { Draws } from "../lib/math/random.ts";
 import { lorenz96Kernels } from "../lib/wasm/built/lorenz96.ts";
-import { input, output, requireMemory, scoped, scratch } from "../lib/wasm/memory.ts";
+import { input, output, requireMemory, scoped } from "../lib/wasm/memory.ts";
 import { parallel } from "../lib/wasm/threads.ts";
 
 /** The declaration of {@linkcode lorenz96}. */
@@ -40,30 +40,38 @@ const TILE_HEIGHT = 400, TILE_MEMBERS = 8;
 /** Long enough, in model time, to forget the start. */
 const SPIN_UP = 50;
 
+/** The rows that a step reads before and after each band; as in asm/models/lorenz96.kernels.ts. */
+function seamRows(size: number, height: number): Int32Array {
+  const before = 8, each = before + 4, rows = new Int32Array(each * Math.ceil(size / height));
+  for (let k = 0; k < rows.length; k++) {
+    const top = height * Math.floor(k / each), offset = k % each - before;
+    rows[k] = (size + offset + (offset < 0 ? top : Math.min(size, top + height))) % size;
+  }
+  return rows;
+}
+
 function advance(
   states: Matrix,
   { steps, dt }: Span,
   forcing: number | Float64Array,
   noiseStd: number,
-  draws: Draws,
+  [keyHigh, keyLow, first]: Draws,
 ): void {
-  const { rows: size, columns: members } = states, [keyHigh, keyLow, first] = draws;
+  const { rows: size, columns: members } = states, height = Math.ceil(size / Math.ceil(size / TILE_HEIGHT));
   if (members === 0) return;
-  const bands = Math.ceil(size / TILE_HEIGHT), height = Math.ceil(size / bands);
-  // A tile that spans the ring takes all steps at once. Otherwise each step goes from one array to the other.
-  const stepsAtOnce = bands === 1 ? steps : 1;
+  // A tile that spans the ring takes all steps at once. Bands take one, with a copy of their neighbours' edges.
+  const edges = height < size ? seamRows(size, height) : undefined, stepsAtOnce = edges ? 1 : steps;
   const items = Math.ceil(size / height) * Math.ceil(members / TILE_MEMBERS);
   const task = { items, cost: 2 * height * Math.min(members, TILE_MEMBERS) * stepsAtOnce, work: 8 * (height + 16) };
-  updating(states, ({ data }) => {
-    const kernel = lorenz96Kernels().advance;
+  updating(states, (x) => {
+    const kernel = lorenz96Kernels().advance, seams = edges && temporary(edges.length, members);
     const forcings = typeof forcing === "number" ? [forcing, 0] as const : [0, input(forcing)] as const;
-    let source = data, target = bands === 1 ? data : scratch(data.length);
-    for (let step = 0; step < steps; step += stepsAtOnce, [source, target] = [target, source]) {
-      const noise = [noiseStd, keyHigh, keyLow, first + step * data.length] as const;
-      const arrays = [input(source), input(target)] as const;
+    const arrays = [input(x.data), seams ? input(seams.data) : 0] as const;
+    for (let step = 0; step < steps; step += stepsAtOnce) {
+      const noise = [noiseStd, keyHigh, keyLow, first + step * x.data.length] as const;
+      if (edges) selectRows(x, edges, seams);
       parallel(kernel, task, size, members, height, ...arrays, stepsAtOnce, dt, ...forcings, ...noise);
     }
-    if (source !== data) data.set(source);
   });
 }
 

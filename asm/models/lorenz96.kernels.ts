@@ -51,14 +51,11 @@ function stepRing(size: i32, x: usize, area: usize, forcing: v128, dt: f64): voi
   walk(3, size, x, area, forcing, dt / 6);
 }
 
-/** Copies `count` variables of one or two members from variable `top` on, round the ring. */
-function gather(size: i32, top: i32, count: i32, row: usize, pair: bool, source: usize, to: usize): void {
-  for (let rows = min(count, size - top); count > 0; count -= rows, top = 0, rows = min(count, size)) {
-    const end = to + (<usize>rows << 4);
-    let from = source + top * row;
-    if (pair) for (; to < end; to += 16, from += row) v128.store(to, v128.load(from));
-    else for (; to < end; to += 16, from += row) v128.store(to, v128.load64_splat(from));
-  }
+/** Copies `count` variables of one or two members. */
+function gather(count: i32, from: usize, row: usize, pair: bool, to: usize): void {
+  const end = to + (<usize>count << 4);
+  if (pair) for (; to < end; to += 16, from += row) v128.store(to, v128.load(from));
+  else for (; to < end; to += 16, from += row) v128.store(to, v128.load64_splat(from));
 }
 
 function scatter(count: i32, from: usize, row: usize, pair: bool, to: usize): void {
@@ -66,21 +63,26 @@ function scatter(count: i32, from: usize, row: usize, pair: bool, to: usize): vo
 }
 
 /**
- * Advances tiles `begin` to `end`, of `bandHeight` variables by WIDTH members, from `source` to `target`. Tiles that
- * span the ring may take several steps and work in place; others take one. `forcings` is 0, or holds a forcing for each
- * member. `work` holds 8 (bandHeight + 16) doubles.
+ * Advances tiles `begin` to `end`, of `bandHeight` variables by WIDTH members, in place. Tiles that span the ring may
+ * take several steps, and `seams` is 0. Others take one, and `seams` holds the rows before and after each band in turn.
+ * `forcings` is 0, or holds a forcing for each member. `work` holds 8 (bandHeight + 16) doubles.
  */
 export function advance(
-  begin: i32, end: i32, work: usize, size: i32, members: i32, bandHeight: i32, source: usize, target: usize, steps: i32,
+  begin: i32, end: i32, work: usize, size: i32, members: i32, bandHeight: i32, states: usize, seams: usize, steps: i32,
   dt: f64, forcing: f64, forcings: usize, noiseStd: f64, keyHigh: u32, keyLow: u32, firstDraw: f64,
 ): void {
   const across = (members + WIDTH - 1) / WIDTH, area = <usize>(bandHeight + 16) << 4, row = bytes(members);
-  const before = bandHeight < size ? BEFORE : 0, extra = bandHeight < size ? BEFORE + AFTER : 0, own = work + (before << 4);
+  const extra = seams ? BEFORE + AFTER : 0, own = work + (seams ? BEFORE << 4 : 0);
   for (let tile = begin; tile < end; tile++) {
-    const top = tile / across * bandHeight, height = min(bandHeight, size - top), left = tile % across * WIDTH;
+    const band = tile / across, top = band * bandHeight, height = min(bandHeight, size - top), left = tile % across * WIDTH;
     for (let j = left; j < min(members, left + WIDTH); j += 2) {
       const pair = j + 1 < members, drive = forcings ? loadLanes(forcings + bytes(j), pair) : splat(forcing);
-      gather(size, top < before ? top - before + size : top - before, height + extra, row, pair, source + bytes(j), work);
+      const corner = states + top * row + bytes(j), seam = seams + band * extra * row + bytes(j);
+      gather(height, corner, row, pair, own);
+      if (seams) {
+        gather(BEFORE, seam, row, pair, work);
+        gather(AFTER, seam + BEFORE * row, row, pair, own + (height << 4));
+      }
       for (let step = 0; step < steps; step++) {
         stepRing(height + extra, work, area, drive, dt);
         if (noiseStd == 0) continue;
@@ -88,7 +90,7 @@ export function advance(
         addNormals(height, state, <u64>members * INCREMENT, noiseStd, own, 16);
         if (pair) addNormals(height, state + INCREMENT, <u64>members * INCREMENT, noiseStd, own + 8, 16);
       }
-      scatter(height, own, row, pair, target + top * row + bytes(j));
+      scatter(height, own, row, pair, corner);
     }
   }
 }
