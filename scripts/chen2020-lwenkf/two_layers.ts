@@ -1,5 +1,5 @@
 /** The section on the two-layer channel. */
-import { matrix, mean } from "@sextant/sextant";
+import { matrix, mean, quantile } from "@sextant/sextant";
 import { fieldChart, type Figure, lineChart, panels } from "@sextant/sextant/plot";
 import { listed, type Table } from "@sextant/sextant/report";
 import { type ChannelJob, type ChannelOutcome, FIELDS } from "./channel.ts";
@@ -174,7 +174,10 @@ export const twoLayers: Part = {
       ),
     );
     study.claim("9b", allOf(ratios(abs[2], abs[0]), below(1.05), againstFixed(abs)));
-    study.claim("9c", allOf(ratios(abs[2], abs[0]), below(1), "See claim 8a."));
+    const medians = [2, 0].map((m) => quantile(found[1][m].first.series[2], 0.5));
+    const spells = "Spells of lost track weigh on the means; see figure 7. The median errors in u of the LWEnKF and " +
+      `the LEnKF are ${listed(medians)}. The trials that fitted their settings are too short to meet such spells.`;
+    study.claim("9c", allOf(ratios(abs[2], abs[0]), below(1), spells));
     study.claim(
       "10a",
       allOf(
