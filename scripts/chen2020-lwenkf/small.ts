@@ -62,7 +62,7 @@ export const fewParticles: Part = {
     });
     study.claim("3a", {
       ...judged(ratios(each(hybrid), each(kalman)), within(0.2)),
-      note: "Marginal: quick runs on three seeds gave 1.22, 1.24 and 1.19. The settings fitted for N = 20 are poor, " +
+      note: "Marginal: quick runs have given from 1.15 to 1.24. The settings fitted for N = 20 are poor, " +
         "as the LWEnKF does nearly as well with 10 particles.",
     });
     study.claim("3b", judged(ratios(each(particles), each(kalman)), (ratio) => ratio >= 1.25));

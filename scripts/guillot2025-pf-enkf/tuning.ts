@@ -87,7 +87,10 @@ export const tuningComparison: Part = {
       ]),
     );
 
-    study.claim("8a", near(of(particles, "rmseSite"), 2.26, 0.18));
+    study.claim("8a", {
+      ...near(of(particles, "rmseSite"), 2.26, 0.18),
+      note: "Marginal at quick size, where rounding can turn it.",
+    });
     study.claim("8b", near(of(moments, "rmseSite"), 2.17, 0.15));
     const both = [particles, moments], ratio = of(particles, "rmseSite").mean / of(moments, "rmseSite").mean;
     study.claim("8c", { measured: ratio, holds: between(ratio, 0.97, 1.12) });
