@@ -8,6 +8,7 @@ import { InputError } from "../lib/errors.ts";
 import { checkDriven, nextDraws, withDrawAdjoint } from "../lib/core/driven_path.ts";
 import type { Model } from "../lib/core/model.ts";
 import { type Options, resolveOptions, settingsOf } from "../lib/core/options.ts";
+import { stepsInCache } from "../lib/core/refinement.ts";
 import { duplicate, zeros } from "../lib/math/allocation.ts";
 import { type Matrix, matrix, requireLength, requireShape } from "../lib/math/matrix.ts";
 import { stochasticLorenz63Kernels } from "../lib/wasm/built/stochastic_lorenz63.ts";
@@ -42,8 +43,6 @@ export const STOCHASTIC_LORENZ63 = {
 } as const;
 
 const START = [-5.91652, -5.52332, 24.5723], DRAWS = 6;
-/** The most steps whose draws are held at once. */
-const CHUNK = 16;
 
 /**
  * The stochastic Lorenz-63 model. Twin experiments start it at the paper's point on the attractor.
@@ -79,9 +78,10 @@ export function stochasticLorenz63(options: Options<typeof STOCHASTIC_LORENZ63> 
     noise: { size: DRAWS },
     advance(states, span, source): void {
       checkDriven(model, states, span, source);
-      for (let done = 0; done < span.steps; done += CHUNK) {
+      const chunk = stepsInCache(DRAWS * states.columns);
+      for (let done = 0; done < span.steps; done += chunk) {
         scoped(() => {
-          const steps = Math.min(CHUNK, span.steps - done), { columns, data } = states;
+          const steps = Math.min(chunk, span.steps - done), { columns, data } = states;
           const draws = source ? input(nextDraws(source, DRAWS * done, DRAWS * steps, columns).data) : 0;
           stochasticLorenz63Kernels().advance(columns, inout(data), steps, ...constants(span.dt), draws, 0);
         });
