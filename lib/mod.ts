@@ -157,7 +157,8 @@ export {
   newton,
 } from "./math/newton.ts";
 export * from "./math/scalar_root.ts";
-export * from "./math/gauss_lobatto.ts";
+export { gaussLobatto, type LobattoElement } from "./math/gauss_lobatto.ts";
+export { type SphericalTransform, sphericalTransform } from "./math/spherical_transform.ts";
 export { type Drive, type DrivenPath, type DrivenWindow, drivenWindow, withDrawAdjoint } from "./core/driven_path.ts";
 export { MULTISCALE_AVERAGING, type MultiscaleAveraging, multiscaleAveraging } from "./core/multiscale_averaging.ts";
 export { integrateLevelPair, type LevelPair } from "./core/refinement.ts";

@@ -29,6 +29,7 @@ export {
   ouField,
 } from "./ou_field.ts";
 export * from "./ou_processes.ts";
+export * from "./primitive_equations/primitive_equations.ts";
 export * from "./rossby_waves.ts";
 export * from "./rotating_shallow_water/rotating_shallow_water.ts";
 export * from "./salt_euler/coarsening.ts";
@@ -38,6 +39,7 @@ export * from "./shallow_water_drifters.ts";
 export { slowFastModel, type SlowFastModelOptions } from "./slow_fast_model.ts";
 export * from "./slow_fast_triad/observations.ts";
 export * from "./slow_fast_triad/slow_fast_triad.ts";
+export * from "./spherical_qg.ts";
 export * from "./stochastic_advection.ts";
 export * from "./stochastic_kuramoto_sivashinsky.ts";
 export * from "./stochastic_lorenz63.ts";

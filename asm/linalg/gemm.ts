@@ -21,10 +21,12 @@ import { copy } from "../vector/blas";
   }
 }
 
-/** `height` and `width` are constants at every call, so the tests on them vanish. */
+@inline function element(paired: bool, a: usize): v128 { return paired ? v128.load(a) : v128.load64_splat(a); }
+
+/** `paired`, `height` and `width` are constants at every call, so the tests on them vanish. */
 @inline function tile(
-  height: i32, width: i32, depth: i32, alpha: f64, a: usize, aRow: usize, aStep: usize, b: usize, bRow: usize,
-  beta: f64, c: usize, cRow: usize,
+  paired: bool, height: i32, width: i32, depth: i32, alpha: f64, a: usize, aRow: usize, aStep: usize, b: usize,
+  bRow: usize, beta: f64, c: usize, cRow: usize,
 ): void {
   let s00 = splat(0), s01 = s00, s02 = s00, s10 = s00, s11 = s00, s12 = s00, s20 = s00, s21 = s00, s22 = s00;
   let fromA = a, fromB = b;
@@ -32,18 +34,18 @@ import { copy } from "../vector/blas";
     const b2 = width == 6 ? v128.load(fromB, 32) : s00;
     const b1 = width >= 4 ? v128.load(fromB, 16) : s00;
     const b0 = width == 1 ? loadOne(fromB) : v128.load(fromB);
-    let x = v128.load64_splat(fromA);
+    let x = element(paired, fromA);
     s00 = fma(x, b0, s00);
     if (width >= 4) s01 = fma(x, b1, s01);
     if (width == 6) s02 = fma(x, b2, s02);
     if (height >= 2) {
-      x = v128.load64_splat(fromA + aRow);
+      x = element(paired, fromA + aRow);
       s10 = fma(x, b0, s10);
       if (width >= 4) s11 = fma(x, b1, s11);
       if (width == 6) s12 = fma(x, b2, s12);
     }
     if (height == 3) {
-      x = v128.load64_splat(fromA + 2 * aRow);
+      x = element(paired, fromA + 2 * aRow);
       s20 = fma(x, b0, s20);
       if (width >= 4) s21 = fma(x, b1, s21);
       if (width == 6) s22 = fma(x, b2, s22);
@@ -55,17 +57,34 @@ import { copy } from "../vector/blas";
 }
 
 @inline function strip(
-  width: i32, rows: i32, depth: i32, alpha: f64, a: usize, aRow: usize, aStep: usize, b: usize, bRow: usize,
-  beta: f64, c: usize, cRow: usize,
+  paired: bool, width: i32, rows: i32, depth: i32, alpha: f64, a: usize, aRow: usize, aStep: usize, b: usize,
+  bRow: usize, beta: f64, c: usize, cRow: usize,
 ): void {
   let left = rows, fromA = a, toC = c;
   for (; left >= 3 && left != 4; left -= 3, fromA += 3 * aRow, toC += 3 * cRow) {
-    tile(3, width, depth, alpha, fromA, aRow, aStep, b, bRow, beta, toC, cRow);
+    tile(paired, 3, width, depth, alpha, fromA, aRow, aStep, b, bRow, beta, toC, cRow);
   }
   for (; left >= 2; left -= 2, fromA += 2 * aRow, toC += 2 * cRow) {
-    tile(2, width, depth, alpha, fromA, aRow, aStep, b, bRow, beta, toC, cRow);
+    tile(paired, 2, width, depth, alpha, fromA, aRow, aStep, b, bRow, beta, toC, cRow);
   }
-  if (left) tile(1, width, depth, alpha, fromA, aRow, aStep, b, bRow, beta, toC, cRow);
+  if (left) tile(paired, 1, width, depth, alpha, fromA, aRow, aStep, b, bRow, beta, toC, cRow);
+}
+
+@inline function strips(
+  paired: bool, rows: i32, columns: i32, depth: i32, alpha: f64, a: usize, aRow: usize, aStep: usize, b: usize,
+  bRow: usize, beta: f64, c: usize, cRow: usize,
+): void {
+  for (; columns >= 6 && columns != 8; columns -= 6, b += 48, c += 48) {
+    strip(paired, 6, rows, depth, alpha, a, aRow, aStep, b, bRow, beta, c, cRow);
+  }
+  for (; columns >= 4; columns -= 4, b += 32, c += 32) {
+    strip(paired, 4, rows, depth, alpha, a, aRow, aStep, b, bRow, beta, c, cRow);
+  }
+  if (columns & 2) {
+    strip(paired, 2, rows, depth, alpha, a, aRow, aStep, b, bRow, beta, c, cRow);
+    b += 16, c += 16;
+  }
+  if (columns & 1) strip(paired, 1, rows, depth, alpha, a, aRow, aStep, b, bRow, beta, c, cRow);
 }
 
 /**
@@ -76,17 +95,14 @@ export function gemm(
   rows: i32, columns: i32, depth: i32, alpha: f64, a: usize, aRow: usize, aStep: usize, b: usize, bRow: usize,
   beta: f64, c: usize, cRow: usize,
 ): void {
-  for (; columns >= 6 && columns != 8; columns -= 6, b += 48, c += 48) {
-    strip(6, rows, depth, alpha, a, aRow, aStep, b, bRow, beta, c, cRow);
-  }
-  for (; columns >= 4; columns -= 4, b += 32, c += 32) {
-    strip(4, rows, depth, alpha, a, aRow, aStep, b, bRow, beta, c, cRow);
-  }
-  if (columns & 2) {
-    strip(2, rows, depth, alpha, a, aRow, aStep, b, bRow, beta, c, cRow);
-    b += 16, c += 16;
-  }
-  if (columns & 1) strip(1, rows, depth, alpha, a, aRow, aStep, b, bRow, beta, c, cRow);
+  strips(false, rows, columns, depth, alpha, a, aRow, aStep, b, bRow, beta, c, cRow);
+}
+
+/** C = A B where every element is a pair of doubles: two products at once, one in each lane. `columns` counts pairs. */
+export function pairedProduct(
+  rows: i32, columns: i32, depth: i32, a: usize, aRow: usize, aStep: usize, b: usize, bRow: usize, c: usize, cRow: usize,
+): void {
+  strips(true, rows, 2 * columns, depth, 1, a, aRow, aStep, b, bRow, 0, c, cRow);
 }
 
 /** Copies the lower triangle over the upper one. */

@@ -1,5 +1,5 @@
 /** Observing a field between its points: multilinearly on a rectilinear grid, and from the nearest point otherwise. */
-import { InputError } from "../errors.ts";
+import { InputError, suggestion } from "../errors.ts";
 import { indicesUpTo } from "../math/vector.ts";
 import {
   type Coordinates,
@@ -102,10 +102,26 @@ export function interpolator(
   };
 }
 
-const wholeState = new WeakMap<Geometry, Interpolator>();
+const prepared = new WeakMap<Geometry, Map<string | undefined, Interpolator>>();
+
+/** The interpolator of a named field, or of the whole state. */
+function interpolatorOf(geometry: Geometry, fields: Space["fields"], name?: string): Interpolator {
+  const known = prepared.get(geometry) ?? prepared.set(geometry, new Map()).get(geometry)!;
+  if (known.has(name)) return known.get(name)!;
+  const names = Object.keys(fields ?? {});
+  if (name === undefined && names.length > 1) {
+    throw new InputError(`Cannot observe at places: give "fields", since the state has ${names.join(", ")}.`);
+  }
+  if (name !== undefined && !names.includes(name)) {
+    throw new InputError(`Cannot observe "${name}": the state has no such field. ${suggestion(name, names)}`);
+  }
+  const { begin, end } = name === undefined ? { begin: 0, end: geometry.places.x.length } : fields![name];
+  return known.set(name, interpolator(geometry, indicesUpTo(end).subarray(begin))).get(name)!;
+}
 
 /**
- * The operator that interpolates a state of one field to some places, and those places.
+ * The operator that interpolates a state to some places, and those places. If the state has several fields, `fields`
+ * names the one that all places observe, or one for each place.
  *
  * @example
  * ```ts
@@ -113,14 +129,21 @@ const wholeState = new WeakMap<Geometry, Interpolator>();
  * const { operator, places } = interpolation(lorenz96(), { x: [0.5, 39.25] });
  * ```
  */
-export function interpolation({ geometry }: Space, at: Coordinates): { operator: Operator; places: Places } {
+export function interpolation(
+  space: Space,
+  at: Coordinates,
+  fields?: readonly string[],
+): { operator: Operator; places: Places } {
+  const { geometry } = space;
   if (!geometry) {
     throw new InputError("Cannot observe at places: the state has no coordinates. Give the model a geometry.");
   }
-  const places = placesAt(at),
-    stencilAt = wholeState.get(geometry) ?? wholeState.set(geometry, interpolator(geometry)).get(geometry)!;
+  const places = placesAt(at);
+  if (fields && fields.length !== 1 && fields.length !== places.x.length) {
+    throw new InputError(`Cannot use "fields": wanted 1 or ${places.x.length} names, received ${fields.length}.`);
+  }
   const stencils = Array.from(places.x, (x, i) => {
-    const stencil = stencilAt(places, i);
+    const stencil = interpolatorOf(geometry, space.fields, fields?.[i] ?? fields?.[0])(places, i);
     if (stencil) return stencil;
     throw new InputError(`Cannot observe at place ${i + 1} (x = ${x}): it lies outside the state's domain.`);
   });

@@ -14,12 +14,22 @@ export interface Bounds {
   readonly upper: Float64Array;
 }
 
+/** A run of the state's rows. */
+export interface Rows {
+  /** The first. */
+  readonly begin: number;
+  /** The one after the last. */
+  readonly end: number;
+}
+
 /** What an analysis needs to know of the state. */
 export interface Space {
   /** The number of state variables. */
   readonly size: number;
   /** Their names, if they have any. */
   readonly variables?: readonly string[];
+  /** The rows of each field, by name, where several fields share their places. */
+  readonly fields?: Readonly<Record<string, Rows>>;
   /** Their places. Localization needs them. */
   readonly geometry?: Geometry;
   /** Their limits, which filters keep. */
@@ -107,6 +117,11 @@ export interface Model extends Space {
   readonly noise?: ModelNoise;
   /** Advances each column of `states` in place. Without `noise`, the steps are deterministic. */
   advance(states: Matrix, span: Span, noise?: NoiseSource): void;
+  /**
+   * Like `advance` without noise, while it adds `increments` to the states in equal parts, a part in each step. A model
+   * needs it only if that is much faster than single steps with a part added after each.
+   */
+  advanceAdding?(states: Matrix, span: Span, increments: Matrix): void;
   /** The tangent linear model of a deterministic step. */
   readonly tangent?: StepDerivative;
   /** Its adjoint. */

@@ -108,6 +108,7 @@ export function withSharedError(model: Model, covariance: Covariance, seed: numb
     ...model,
     settings: { ...model.settings, sharedErrorSeed: seed },
     shortSteps: false,
+    advanceAdding: undefined,
     parameters: undefined,
     slowFast: undefined,
     advance(states, span, source): void {

@@ -16,7 +16,7 @@ export interface LobattoElement {
 }
 
 /** The Legendre polynomials of degrees `order` and `order` - 1. */
-function legendre(order: number, x: number): [number, number] {
+export function legendre(order: number, x: number): [number, number] {
   let last = x, before = 1;
   for (let k = 2; k <= order; k++) [last, before] = [((2 * k - 1) * x * last - (k - 1) * before) / k, last];
   return [last, before];

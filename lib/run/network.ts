@@ -50,6 +50,7 @@ export const OBSERVE = {
       type: "data",
       about: "Observes the state interpolated to these places: lists x, and y and z if it has them.",
     },
+    fields: { type: "texts", about: "With at, where the state has several fields: the one observed, or one a place." },
     operator: { type: "data", about: "Observes H x, for a matrix H; from code, any operator." },
     places: { type: "data", about: "Where the observations of an operator are, for localization." },
     transform: { type: "function", about: "A function applied to each observed value before its error is added." },
@@ -105,7 +106,8 @@ function layout(options: ObserveOptions, space: Space): { operator: Operator; pl
   if (given.length > 1) {
     throw new InputError(`Cannot observe by both "${given[0]}" and "${given[1]}": give one of them.`);
   }
-  if (at) return interpolation(space, at);
+  if (at) return interpolation(space, at, options.fields);
+  if (options.fields) throw new InputError('Cannot observe "fields" without "at", which gives their places.');
   if (operator) {
     return { operator: typeof operator === "object" && "apply" in operator ? operator : matrixOperator(operator) };
   }

@@ -1,0 +1,46 @@
+/** What the models on the sphere share: their constants, the places of their levels, and the check on their members. */
+import { EARTH_RADIUS, type Geometry, geometryOf } from "../lib/core/geometry.ts";
+import type { Span } from "../lib/core/model.ts";
+import { NumericalError } from "../lib/errors.ts";
+import { type Matrix, row } from "../lib/math/matrix.ts";
+import { LARGEST_TRUNCATION } from "../lib/math/sphere_tables.ts";
+import type { SphericalTransform } from "../lib/math/spherical_transform.ts";
+import { firstNonFinite } from "../lib/math/vector.ts";
+
+/** Seconds in a day, the unit of time. */
+export const DAY = 86400;
+/** The planet's radius in m. */
+export const RADIUS = 1000 * EARTH_RADIUS;
+/** Its rate of rotation, in radians a day. */
+export const ROTATION = 7.292e-5 * DAY;
+
+/** The option that sets the resolution. */
+export const TRUNCATION = {
+  type: "integer",
+  min: 5,
+  max: LARGEST_TRUNCATION,
+  default: 21,
+  about: "The highest total wavenumber. The grid is 64 x 32 at 21, 96 x 48 at 30, and 128 x 64 at 42.",
+} as const;
+
+/** The places of layers of the grid, one after the other, each at its height. */
+export function layersGeometry({ longitudes, latitudes, areas }: SphericalTransform, heights: number[]): Geometry {
+  const each = (value: (k: number) => number) =>
+    new Float64Array(heights.length * areas.length).map((_, k) => value(k));
+  return geometryOf({
+    x: each((k) => longitudes[k % longitudes.length]),
+    y: each((k) => latitudes[Math.floor(k / longitudes.length) % latitudes.length]),
+    z: each((k) => heights[Math.floor(k / areas.length)]),
+    sphere: true,
+  });
+}
+
+/** Reports a member that has blown up. A transform spreads that to every point, so the first tells. */
+export function requireStable(name: string, states: Matrix, { time, steps, dt }: Span): void {
+  const member = firstNonFinite(row(states, 0));
+  if (member < 0) return;
+  throw new NumericalError(
+    `Member ${member + 1} of ${name} blew up by day ${+(time + steps * dt).toPrecision(8)}: its winds are too strong ` +
+      `for steps of ${+dt.toPrecision(4)} days. Use a shorter "dt", or look for an analysis far out of balance.`,
+  );
+}
