@@ -1,1 +1,1 @@
-export {};
+export * from "../filters/ensemble/batch_eakf.ts";

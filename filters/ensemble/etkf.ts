@@ -1,8 +1,10 @@
 /**
  * The ensemble transform Kalman filter (Bishop et al. 2001) with the symmetric square root (Wang et al. 2004). With
- * fewer observations than members, the same transform is formed in observation space.
+ * fewer observations than members, the same transform is formed in observation space. The paper's own root, which is
+ * not symmetric, is an option; see eigenvector_root.ts.
  */
 import { anomaliesOf } from "../../lib/core/ensemble.ts";
+import type { Options } from "../../lib/core/options.ts";
 import { type Whitened, whitened } from "../../lib/core/whitening.ts";
 import { cholesky, solveCholesky } from "../../lib/math/cholesky.ts";
 import { inverseSqrt } from "../../lib/math/decompositions.ts";
@@ -20,6 +22,7 @@ import {
 import { columnGram, multiply, multiplyVector, rowGram } from "../../lib/math/product.ts";
 import { transformMatrix } from "../../lib/wasm/analysis.ts";
 import { scoped } from "../../lib/wasm/memory.ts";
+import { eigenvectorTransform } from "./eigenvector_root.ts";
 import type { EnsembleFilter } from "./ensemble_filter.ts";
 import { ENSEMBLE_KALMAN, ensembleKalmanFilter, type EnsembleKalmanOptions, inPieces } from "./ensemble_kalman.ts";
 
@@ -30,7 +33,15 @@ export const ETKF = {
   summary: "The ensemble transform Kalman filter: deterministic, global, with the symmetric square root.",
   reference: "Bishop et al. (2001)",
   create: etkf,
-  options: ENSEMBLE_KALMAN.options,
+  options: {
+    ...ENSEMBLE_KALMAN.options,
+    squareRoot: {
+      type: "text",
+      choices: ["symmetric", "eigenvectors", "centred-eigenvectors"],
+      about: "The root of the transform: symmetric, which is the default; scaled eigenvectors as in Bishop et al. " +
+        "(2001), which move the members' mean off the Kalman mean; or those with that mean restored.",
+    },
+  },
 } as const;
 
 /**
@@ -112,9 +123,11 @@ export function etkfUpdate(members: Matrix, seen: Whitened): void {
  * const filter = etkf({ members: 40, inflation: 1.02 });
  * ```
  */
-export function etkf(options: EnsembleKalmanOptions): EnsembleFilter {
-  const filter = ensembleKalmanFilter(ETKF, options, () => (members, _space, { batch }) => {
-    etkfUpdate(members, whitened(members, batch, temporary(batch.values.length, members.columns)));
+export function etkf(options: Options<typeof ETKF> & EnsembleKalmanOptions): EnsembleFilter {
+  const filter = ensembleKalmanFilter(ETKF, options, ({ squareRoot = "symmetric" }) => (members, _space, { batch }) => {
+    const seen = whitened(members, batch, temporary(batch.values.length, members.columns));
+    if (squareRoot === "symmetric") etkfUpdate(members, seen);
+    else applyTransform(members, eigenvectorTransform(seen, squareRoot === "centred-eigenvectors"));
   });
   return inPieces(filter);
 }
