@@ -109,6 +109,13 @@ function writeCells(path: string, cells: SweepCell[]): void {
   );
 }
 
+/** The result as JSON, a few cells at a time. */
+function* jsonPieces({ cells, ...rest }: { cells: SweepCell[] }): Generator<string> {
+  yield `${toJson(rest).slice(0, -1)},"cells":[`;
+  for (let k = 0; k < cells.length; k += 100) yield `${k ? "," : ""}${toJson(cells.slice(k, k + 100)).slice(1, -1)}`;
+  yield "]}\n";
+}
+
 /** Writes the files, and returns what to print. `remark` follows the best cell. */
 export async function conclude(
   name: string,
@@ -131,7 +138,7 @@ export async function conclude(
     );
   }
   if (best?.note) warn(`For the best settings: ${best.note}`);
-  writeAtomically(json, `${toJson(result)}\n`);
+  writeAtomically(json, jsonPieces(result));
   writeCells(table, cells);
   writeAtomically(picture, svg);
   const caption = (most: number) =>

@@ -3,7 +3,7 @@ import { resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import { exists } from "../lib/io/files.ts";
 import type { Warn } from "../lib/io/text.ts";
-import { runJobs } from "../lib/jobs/jobs.ts";
+import { streamJobs } from "../lib/jobs/jobs.ts";
 import type { SlurmOptions } from "../lib/jobs/slurm.ts";
 import { type Average, average, InputError, type OptionalScore, shown, type Staged } from "../mod.ts";
 import { type ExperimentSource, filesOf, loadExperiment, located } from "./experiment_file.ts";
@@ -166,24 +166,27 @@ export async function scorerOf(
     async score(cells, count, firstRepetition = 0): Promise<SweepCell[]> {
       const seedOf = (index: number) => seed + firstRepetition + index % count,
         settingsOf = (index: number) => cells[Math.floor(index / count)];
-      const jobs = Array.from({ length: cells.length * count }, (_, index) => {
-        return {
-          description: applied(source, { ...settingsOf(index), seed: seedOf(index) }).description,
-          directory,
-          scores,
-        };
-      });
-      const describe = (index: number) => describeSettings({ ...settingsOf(index), seed: seedOf(index) });
-      const trials = await runJobs(TRIAL_MODULE, trial, jobs, {
+      const scored = new Array<SweepCell>(cells.length), unfinished = new Map<number, Map<number, Trial>>();
+      const receive = (index: number, result: Trial): void => {
+        const cell = Math.floor(index / count), trials = unfinished.get(cell) ?? new Map<number, Trial>();
+        if (trials.set(index, result).size < count) return void unfinished.set(cell, trials);
+        unfinished.delete(cell);
+        const inOrder = Array.from({ length: count }, (_, r) => trials.get(cell * count + r)!);
+        scored[cell] = cellOf(cells[cell], inOrder, goal, { truth, scores });
+      };
+      const changesOf = (index: number) => ({ ...settingsOf(index), seed: seedOf(index) });
+      await streamJobs(TRIAL_MODULE, trial, {
+        count: cells.length * count,
+        parametersOf: (index) => ({ description: applied(source, changesOf(index)).description, directory, scores }),
+        receive,
+      }, {
         cache,
         slurm,
-        describe,
+        describe: (index) => describeSettings(changesOf(index)),
         dependsOn: [...files],
         label: "runs",
       });
-      return cells.map((settings, c) =>
-        cellOf(settings, trials.slice(c * count, (c + 1) * count), goal, { truth, scores })
-      );
+      return scored;
     },
   };
 }

@@ -22,17 +22,28 @@ function scoreAxis(goal: Goal, cells: SweepCell[]): { label: string; log: boolea
   return { label: GOAL_LABELS[goal], log: least > 0 && quantile(scores, 1) > 4 * least };
 }
 
-/** A heat map over the first two settings. Where more are varied, each square shows its best cell. */
+/** The most squares along a side of a heat map. */
+const MOST_SQUARES = 40;
+
+/**
+ * A heat map over the first two settings. A square shows the best of its cells, where more settings are varied or
+ * neighbouring values have to share it.
+ */
 export function plotSweep({ settings: { vary }, goal, cells }: Sweep): Figure {
   const [[x, xs], [y, ys] = ["", [""]], ...others] = Object.entries(vary),
     each = cells.length / (xs.length * ys.length);
-  const values = tabulate(ys.length, xs.length, (i, j) => {
-    const first = (j * ys.length + i) * each,
-      scores = cells.slice(first, first + each).map(({ score }) => score).filter(Number.isFinite);
-    return scores.length ? quantile(scores, goal === "likelihood" ? 1 : 0) : NaN;
+  const [across, up] = [xs, ys].map(({ length }) => Math.ceil(length / MOST_SQUARES));
+  const values = tabulate(Math.ceil(ys.length / up), Math.ceil(xs.length / across), () => NaN);
+  const sign = goal === "likelihood" ? -1 : 1;
+  cells.forEach(({ score }, k) => {
+    const pair = Math.floor(k / each), [i, j] = [pair % ys.length / up, pair / ys.length / across].map(Math.floor);
+    const at = i * values.columns + j;
+    if (Number.isFinite(score) && !(sign * values.data[at] < sign * score)) values.data[at] = score;
   });
-  const title = others.length ? `The best over ${others.map(([path]) => path).join(", ")}` : undefined;
-  return heatMap({ title, x, y, xs: xs.map(labelOf), ys: ys.map(labelOf), values, color: scoreAxis(goal, cells) });
+  const merged = [...others.map(([path]) => path), ...across * up > 1 ? [`blocks of ${across} x ${up} values`] : []];
+  const labels = (list: readonly unknown[], step: number) => list.filter((_, k) => k % step === 0).map(labelOf);
+  const title = merged.length ? `The best over ${merged.join(", ")}` : undefined;
+  return heatMap({ title, x, y, xs: labels(xs, across), ys: labels(ys, up), values, color: scoreAxis(goal, cells) });
 }
 
 /** The score of every combination tried, against each setting, with the winner's on fresh seeds. */

@@ -4,6 +4,7 @@
 // less the reference one, and P is the logarithm of the surface pressure over 1000 hPa. With K levels, a column that
 // comes in holds K each of U, V, vorticity, divergence and T, then P and its gradient. One that goes out holds the two
 // components of the force, those of the flux of T, the other sources of T and the kinetic energy, then the source of P.
+// deno-lint-ignore-file verbatim-module-syntax -- AssemblyScript has no `import type`.
 import { add, fma, fnma, get, mul, splat, sub } from "../simd";
 import { pairs, Sphere } from "../sphere/harmonics";
 import { exp2Lanes } from "../vector/elementary";

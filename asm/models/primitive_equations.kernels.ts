@@ -2,6 +2,7 @@
 //
 // A spectral state holds K levels each of vorticity, divergence and T, and then P. One member is stepped at a time, with
 // the lanes across hemispheres on the grid and across real and imaginary parts of coefficients.
+// deno-lint-ignore-file verbatim-module-syntax -- AssemblyScript has no `import type`.
 import { add, bytes, fma, fnma, mul, splat, sub } from "../simd";
 import { curls, divergences, gradients, harmonicOf, truncated, winds } from "../sphere/calculus";
 import { toGrid, toSpectral } from "../sphere/grid_fields";
@@ -21,6 +22,18 @@ import { Constants, levelOf, ringTendencies } from "./atmosphere_columns";
   forcing: usize;
   /** Two columns of K vectors. */
   columns: usize;
+
+  static on(sphere: Sphere, levels: i32, constants: usize, forced: bool): Atmosphere {
+    const air = changetype<Atmosphere>(sphere.take(64)), width = 3 * levels + 1;
+    air.sphere = sphere;
+    air.constants = changetype<Constants>(constants);
+    air.levels = levels;
+    air.fields = sphere.takeSpectral(2 * width);
+    air.tendency = sphere.takeSpectral(width);
+    air.forcing = forced ? sphere.takeSpectral(width) : 0;
+    air.columns = sphere.take(pairs(2 * levels));
+    return air;
+  }
 }
 
 /** Fills `tendency`, and leaves the other terms of the grid in `fields`. */
@@ -116,12 +129,7 @@ export function advance(
   solvers: usize, members: i32, states: usize, increments: usize, steps: i32, dt: f64,
 ): void {
   const sphere = sphereAt(work, truncation, rings, tables, max(6 * levels + 1, 5 * levels + 3)), width = 3 * levels + 1;
-  const air = changetype<Atmosphere>(sphere.take(64));
-  air.sphere = sphere, air.constants = changetype<Constants>(constants), air.levels = levels;
-  air.fields = sphere.takeSpectral(2 * width);
-  air.tendency = sphere.takeSpectral(width);
-  air.forcing = increments ? sphere.takeSpectral(width) : 0;
-  air.columns = sphere.take(pairs(2 * levels));
+  const air = Atmosphere.on(sphere, levels, constants, increments != 0);
   const old = sphere.takeSpectral(width), size = 2 * sphere.coefficients * width, stride = bytes(members);
   const radius = air.constants.radius, solver = bytes((truncation + 1) * levels * levels);
   let now = sphere.takeSpectral(width), next = sphere.takeSpectral(width);

@@ -2,6 +2,7 @@
 //
 // Each degree has three layers x layers matrices: from the streamfunction to the potential vorticity q, its inverse, and
 // the damping of q's departure from a target. One member is stepped at a time.
+// deno-lint-ignore-file verbatim-module-syntax -- AssemblyScript has no `import type`.
 import { add, bytes, fma, get, mul, splat } from "../simd";
 import { divergences, gradients, harmonicOf, truncated } from "../sphere/calculus";
 import { toGrid, toSpectral } from "../sphere/grid_fields";
@@ -19,6 +20,18 @@ const TO_VORTICITY = 0, TO_STREAMFUNCTION = 1, DAMPING = 2;
   forcing: usize;
   fields: usize;
   spare: usize;
+
+  static on(sphere: Sphere, layers: i32, rotation: f64, matrices: usize): Flow {
+    const flow = changetype<Flow>(sphere.take(64));
+    flow.sphere = sphere;
+    flow.layers = layers;
+    flow.rotation = rotation;
+    flow.matrices = matrices;
+    flow.forcing = sphere.takeSpectral(layers);
+    flow.fields = sphere.takeSpectral(3 * layers);
+    flow.spare = sphere.takeSpectral(layers);
+    return flow;
+  }
 }
 
 /** Adds to `to` the product of one of each degree's matrices with `from`. */
@@ -71,11 +84,7 @@ export function advance(
   matrices: usize, target: usize, members: i32, states: usize, steps: i32, dt: f64,
 ): void {
   const sphere = sphereAt(work, truncation, rings, tables, 3 * layers), size = 2 * sphere.coefficients * layers;
-  const flow = changetype<Flow>(sphere.take(64)), stride = bytes(members);
-  flow.sphere = sphere, flow.layers = layers, flow.rotation = rotation, flow.matrices = matrices;
-  flow.forcing = sphere.takeSpectral(layers);
-  flow.fields = sphere.takeSpectral(3 * layers);
-  flow.spare = sphere.takeSpectral(layers);
+  const flow = Flow.on(sphere, layers, rotation, matrices), stride = bytes(members);
   const q = sphere.takeSpectral(layers), next = sphere.takeSpectral(layers);
   const stage = sphere.takeSpectral(layers), loss = sphere.takeSpectral(layers);
   toSpectral(sphere, 0, layers, 1, target, 8, stage, flow.spare);

@@ -2,6 +2,7 @@
 //
 // Each function reads and writes `count` fields that lie side by side in arrays with rows of `fromRow` and `toRow`
 // bytes. The eastward components of vectors come first, and then the northward ones.
+// deno-lint-ignore-file verbatim-module-syntax -- AssemblyScript has no `import type`.
 import { fma, mul, splat } from "../simd";
 import { fill } from "../vector/blas";
 import { pairs, Sphere } from "./harmonics";

@@ -3,6 +3,7 @@
 // The grid side is [field][latitude][longitude], from south to north, with `stride` bytes between values, so it may be
 // one member of an ensemble. It holds `vectors` eastward components, as many northward ones, and then `scalars`
 // scalars. The spectral side holds vorticities, divergences and scalars. `spare` is a spectral array of the same size.
+// deno-lint-ignore-file verbatim-module-syntax -- AssemblyScript has no `import type`.
 import { get, high, low, mul, splat } from "../simd";
 import { curls, divergences, truncated, winds } from "./calculus";
 import { analyzeRing, beginSynthesis, endAnalysis, pairs, Sphere, synthesizeRing } from "./harmonics";

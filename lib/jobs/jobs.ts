@@ -2,6 +2,7 @@
 import { progressBar } from "../cli/progress.ts";
 import { InputError } from "../errors.ts";
 import { inviteCollection } from "../garbage.ts";
+import { exists } from "../io/files.ts";
 import { threadCount } from "../wasm/threads.ts";
 import { runOnSlurm, type SlurmOptions } from "./slurm.ts";
 import { codeFingerprint } from "./sources.ts";
@@ -51,29 +52,56 @@ export async function runJobs<P, R>(
   parameters: readonly P[],
   options: JobOptions = {},
 ): Promise<R[]> {
-  const { cache, label, slurm } = options,
-    sources = [module, ...options.dependsOn ?? []],
-    code = cache ? codeFingerprint(sources) : "";
+  // Jobs with equal parameters run once, and `places` leads from each to the one that does.
+  const distinct = new Map<string, number>(), firsts: number[] = [], results: R[] = [];
+  const places = parameters.map((given, index) => {
+    const text = toParameters(given);
+    if (!distinct.has(text)) distinct.set(text, firsts.push(index) - 1);
+    return distinct.get(text)!;
+  });
+  await streamJobs(module, job, {
+    count: firsts.length,
+    parametersOf: (k) => parameters[firsts[k]],
+    receive: (k, result) => void (results[k] = result),
+  }, { ...options, describe: options.describe && ((k) => options.describe!(firsts[k])) });
+  return places.map((k) => results[k]);
+}
+
+/** Jobs that are described only when they are due, and whose results are handed over as they come, in any order. */
+export interface JobStream<P, R> {
+  count: number;
+  parametersOf(index: number): P;
+  receive(index: number, result: R): void;
+}
+
+/** Like {@linkcode runJobs}, but it holds neither parameters nor results, so its memory does not grow with their count. */
+export async function streamJobs<P, R>(
+  module: string,
+  job: (parameters: P) => R | Promise<R>,
+  { count, parametersOf, receive }: JobStream<P, R>,
+  options: JobOptions = {},
+): Promise<void> {
+  const { cache, label, slurm } = options, sources = [module, ...options.dependsOn ?? []];
   if (slurm && !cache) {
     throw new InputError("Cannot use Slurm without a cache folder, through which the results come back.");
   }
-  // Jobs with equal parameters run once, and `first` leads from each to the one that does.
-  const results = new Array<R>(parameters.length), pending: Pending[] = [], byKey = new Map<string, number>();
-  const first = parameters.map((given, index) => {
-    const text = toParameters(given), key = jobKey(code, job.name, text);
-    if (byKey.has(key)) return byKey.get(key)!;
-    const kept = cache ? loadResult(cache, key) : undefined;
-    if (kept) results[index] = kept.value as R;
-    else pending.push({ index, parameters: text, key });
-    byKey.set(key, index);
-    return index;
-  });
-  let done = byKey.size - pending.length;
-  const progress = label ? progressBar(label, byKey.size, done) : undefined, exported = { module, name: job.name };
+  const code = cache ? codeFingerprint(sources) : "", exported = { module, name: job.name };
+  const pendingAt = (index: number): Pending => {
+    const parameters = toParameters(parametersOf(index));
+    return { index, parameters, key: jobKey(code, job.name, parameters) };
+  };
+  const missing: number[] = [], anyKept = cache !== undefined && exists(cache);
+  for (let index = 0; index < count; index++) {
+    const kept = anyKept ? loadResult(cache, pendingAt(index).key) : undefined;
+    if (kept) receive(index, kept.value as R);
+    else missing.push(index);
+  }
+  let done = count - missing.length;
+  const progress = label ? progressBar(label, count, done) : undefined;
   const arrived = ({ index }: Pending, value: unknown): void => {
-    results[index] = value as R;
-    progress?.update(++done);
-    if (done % COLLECT_EVERY === 0) inviteCollection();
+    receive(index, value as R);
+    progress?.update(done + 1);
+    if (++done % COLLECT_EVERY === 0) inviteCollection();
   };
   const finished = (one: Pending, value: unknown): void => {
     if (cache) saveResult(cache, one.key, value);
@@ -81,12 +109,20 @@ export async function runJobs<P, R>(
   };
   const describe = (one: Pending) => options.describe?.(one.index) ?? `${job.name} ${one.parameters.slice(0, 200)}`;
   try {
-    if (slurm && pending.length) {
-      await runOnSlurm({ ...exported, cache: cache!, sources, code }, pending, slurm, { arrived, describe });
-    } else if (threadCount() > 1 && pending.length > 1) await runOnWorkers(exported, pending, threadCount(), finished);
-    else for (const one of pending) finished(one, await job(JSON.parse(one.parameters)));
+    if (slurm && missing.length) {
+      const work = { ...exported, cache: cache!, sources, code };
+      await runOnSlurm(work, missing.map(pendingAt), slurm, { arrived, describe });
+    } else if (threadCount() > 1 && missing.length > 1) {
+      await runOnWorkers(
+        exported,
+        { length: missing.length, at: (k) => pendingAt(missing[k]) },
+        threadCount(),
+        finished,
+      );
+    } else {
+      for (const one of missing.values().map(pendingAt)) finished(one, await job(JSON.parse(one.parameters)));
+    }
   } finally {
     progress?.close();
   }
-  return first.map((index) => results[index]);
 }

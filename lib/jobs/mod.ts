@@ -3,5 +3,5 @@
  *
  * @module
  */
-export * from "./jobs.ts";
+export { type JobOptions, runJobs } from "./jobs.ts";
 export type { SlurmOptions } from "./slurm.ts";

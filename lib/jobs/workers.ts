@@ -66,7 +66,7 @@ function revived({ name, message, stack }: NonNullable<Reply["error"]>): Error {
 /** Runs the jobs on `threads` threads in all. After a failure, those in progress finish and no others start. */
 export async function runOnWorkers(
   job: Export,
-  pending: readonly Pending[],
+  pending: { length: number; at(place: number): Pending },
   threads: number,
   finished: (job: Pending, value: unknown) => void,
 ): Promise<void> {
@@ -80,7 +80,7 @@ export async function runOnWorkers(
         while (
           next < pending.length && !failures.length && sent.length < (pending.length - next > 16 * count ? 2 : 1)
         ) {
-          sent.push(pending[next++]);
+          sent.push(pending.at(next++));
           worker.postMessage(sent.at(-1)!.parameters);
         }
         if (sent.length === 0) resolve();
