@@ -37,12 +37,14 @@ export const LORENZ96 = {
 
 /** The most variables in a tile, so that its four buffers fit a first-level cache of 32 KB; and its members. */
 const TILE_HEIGHT = 400, TILE_MEMBERS = 8;
+/** The most steps that a band takes between exchanges with its neighbours. */
+const BAND_STEPS = 4;
 /** Long enough, in model time, to forget the start. */
 const SPIN_UP = 50;
 
-/** The rows that a step reads before and after each band; as in asm/models/lorenz96.kernels.ts. */
-function seamRows(size: number, height: number): Int32Array {
-  const before = 8, each = before + 4, rows = new Int32Array(each * Math.ceil(size / height));
+/** The rows that some steps read before and after each band; as in asm/models/lorenz96.kernels.ts. */
+function seamRows(size: number, height: number, steps: number): Int32Array {
+  const before = 8 * steps, each = 12 * steps, rows = new Int32Array(each * Math.ceil(size / height));
   for (let k = 0; k < rows.length; k++) {
     const top = height * Math.floor(k / each), offset = k % each - before;
     rows[k] = (size + offset + (offset < 0 ? top : Math.min(size, top + height))) % size;
@@ -59,18 +61,22 @@ function advance(
 ): void {
   const { rows: size, columns: members } = states, height = Math.ceil(size / Math.ceil(size / TILE_HEIGHT));
   if (members === 0) return;
-  // A tile that spans the ring takes all steps at once. Bands take one, with a copy of their neighbours' edges.
-  const edges = height < size ? seamRows(size, height) : undefined, stepsAtOnce = edges ? 1 : steps;
-  const items = Math.ceil(size / height) * Math.ceil(members / TILE_MEMBERS);
-  const task = { items, cost: 2 * height * Math.min(members, TILE_MEMBERS) * stepsAtOnce, work: 8 * (height + 16) };
+  // A tile that spans the ring takes all steps at once. Bands take a few, with a copy of their neighbours' edges.
+  const banded = height < size, mostAtOnce = !banded ? steps : noiseStd ? 1 : BAND_STEPS;
+  const items = Math.ceil(size / height) * Math.ceil(members / TILE_MEMBERS), work = 8 * (height + 12 * BAND_STEPS + 4);
   updating(states, (x) => {
-    const kernel = lorenz96Kernels().advance, seams = edges && temporary(edges.length, members);
     const forcings = typeof forcing === "number" ? [forcing, 0] as const : [0, input(forcing)] as const;
-    const arrays = [input(x.data), seams ? input(seams.data) : 0] as const;
-    for (let step = 0; step < steps; step += stepsAtOnce) {
+    // The first round takes the odd steps, so the seams change their shape at most once.
+    let edges: Int32Array | undefined, seams: Matrix | undefined;
+    for (let step = 0, atOnce = steps % mostAtOnce || mostAtOnce; step < steps; step += atOnce, atOnce = mostAtOnce) {
+      if (banded && step <= mostAtOnce) {
+        edges = seamRows(size, height, atOnce);
+        seams = temporary(edges.length, members);
+      }
+      const task = { items, cost: 2 * height * Math.min(members, TILE_MEMBERS) * atOnce, work };
+      const arrays = [input(x.data), edges ? input(selectRows(x, edges, seams).data) : 0] as const;
       const noise = [noiseStd, keyHigh, keyLow, first + step * x.data.length] as const;
-      if (edges) selectRows(x, edges, seams);
-      parallel(kernel, task, size, members, height, ...arrays, stepsAtOnce, dt, ...forcings, ...noise);
+      parallel(lorenz96Kernels().advance, task, size, members, height, ...arrays, atOnce, dt, ...forcings, ...noise);
     }
   });
 }

@@ -2,8 +2,8 @@
 //
 // Two members at a time are copied to a private ring, a vector for each variable, which stays in the first-level cache.
 // Each stage walks along it with the neighbours in registers. A long ring is cut into bands. A band is stepped as a ring
-// of its own with 8 more variables before it and 4 after, which is as far as its false seam is felt in one step.
-import { add, bytes, fma, get, loadLanes, put, splat, storeLanes, sub } from "../simd";
+// of its own with 8 more variables before it and 4 after, for each step, which is as far as its false seam is felt.
+import { add, bytes, fma, get, put, splat, sub } from "../simd";
 import { addNormals, INCREMENT, position } from "../random/generator";
 
 const BEFORE = 8, AFTER = 4;
@@ -51,46 +51,54 @@ function stepRing(size: i32, x: usize, area: usize, forcing: v128, dt: f64): voi
   walk(3, size, x, area, forcing, dt / 6);
 }
 
-/** Copies `count` variables of one or two members. */
-function gather(count: i32, from: usize, row: usize, pair: bool, to: usize): void {
+/** Copies `count` variables to the lanes. The second lane's lie `gap` bytes after the first's. */
+function gather(count: i32, from: usize, row: usize, gap: usize, to: usize): void {
   const end = to + (<usize>count << 4);
-  if (pair) for (; to < end; to += 16, from += row) v128.store(to, v128.load(from));
-  else for (; to < end; to += 16, from += row) v128.store(to, v128.load64_splat(from));
+  if (gap == 8) for (; to < end; to += 16, from += row) v128.store(to, v128.load(from));
+  else for (; to < end; to += 16, from += row) v128.store(to, v128.load64_lane(from + gap, v128.load64_zero(from), 1));
 }
 
-function scatter(count: i32, from: usize, row: usize, pair: bool, to: usize): void {
-  for (const end = from + (<usize>count << 4); from < end; from += 16, to += row) storeLanes(to, v128.load(from), pair);
+function scatter(count: i32, from: usize, row: usize, gap: usize, to: usize): void {
+  const end = from + (<usize>count << 4);
+  if (gap == 8) for (; from < end; from += 16, to += row) v128.store(to, v128.load(from));
+  else for (; from < end; from += 16, to += row) store<f64>(to + gap, load<f64>(from, 8)), store<f64>(to, load<f64>(from));
 }
 
 /**
- * Advances tiles `begin` to `end`, of `bandHeight` variables by WIDTH members, in place. Tiles that span the ring may
- * take several steps, and `seams` is 0. Others take one, and `seams` holds the rows before and after each band in turn.
- * `forcings` is 0, or holds a forcing for each member. `work` holds 8 (bandHeight + 16) doubles.
+ * Advances tiles `begin` to `end`, of `bandHeight` variables by WIDTH members, in place. For tiles that span the ring
+ * `seams` is 0. For others it holds the rows before and after each band in turn, as many as the steps need, and with
+ * noise they take one step. `forcings` is 0, or holds a forcing for each member. `work` holds 8 (4 + the height of a
+ * band with its seams) doubles.
  */
 export function advance(
   begin: i32, end: i32, work: usize, size: i32, members: i32, bandHeight: i32, states: usize, seams: usize, steps: i32,
   dt: f64, forcing: f64, forcings: usize, noiseStd: f64, keyHigh: u32, keyLow: u32, firstDraw: f64,
 ): void {
-  const across = (members + WIDTH - 1) / WIDTH, area = <usize>(bandHeight + 16) << 4, row = bytes(members);
-  const extra = seams ? BEFORE + AFTER : 0, own = work + (seams ? BEFORE << 4 : 0);
+  const before = seams ? BEFORE * steps : 0, after = seams ? AFTER * steps : 0, extra = before + after;
+  const across = (members + WIDTH - 1) / WIDTH, area = <usize>(bandHeight + extra + 4) << 4, row = bytes(members);
+  const own = work + (before << 4), wholeBands = size / bandHeight;
   for (let tile = begin; tile < end; tile++) {
     const band = tile / across, top = band * bandHeight, height = min(bandHeight, size - top), left = tile % across * WIDTH;
     for (let j = left; j < min(members, left + WIDTH); j += 2) {
-      const pair = j + 1 < members, drive = forcings ? loadLanes(forcings + bytes(j), pair) : splat(forcing);
+      // A member with no partner fills the second lane with its next band, or failing that with the same one.
+      const pair = j + 1 < members, twoBands = !pair && (band | 1) < wholeBands;
+      if (twoBands && (band & 1)) continue;
+      const offset = pair ? 1 : twoBands ? bandHeight * members : 0, seamGap = bytes(twoBands ? extra * members : offset);
       const corner = states + top * row + bytes(j), seam = seams + band * extra * row + bytes(j);
-      gather(height, corner, row, pair, own);
+      const drive = forcings ? f64x2(get(forcings, j), get(forcings, pair ? j + 1 : j)) : splat(forcing);
+      gather(height, corner, row, bytes(offset), own);
       if (seams) {
-        gather(BEFORE, seam, row, pair, work);
-        gather(AFTER, seam + BEFORE * row, row, pair, own + (height << 4));
+        gather(before, seam, row, seamGap, work);
+        gather(after, seam + before * row, row, seamGap, own + (height << 4));
       }
       for (let step = 0; step < steps; step++) {
         stepRing(height + extra, work, area, drive, dt);
         if (noiseStd == 0) continue;
         const state = position(keyHigh, keyLow, firstDraw + (<f64>step * size + top) * members + j);
         addNormals(height, state, <u64>members * INCREMENT, noiseStd, own, 16);
-        if (pair) addNormals(height, state + INCREMENT, <u64>members * INCREMENT, noiseStd, own + 8, 16);
+        if (offset) addNormals(height, state + <u64>offset * INCREMENT, <u64>members * INCREMENT, noiseStd, own + 8, 16);
       }
-      scatter(height, own, row, pair, corner);
+      scatter(height, own, row, bytes(offset), corner);
     }
   }
 }

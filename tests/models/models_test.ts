@@ -12,7 +12,7 @@ function rungeKutta(f, x, dt) {
   return x.map((value, i) => value + dt / 6 * (a[i] + 2 * b[i] + 2 * c[i] + d[i]));
 }
 
-const shapes = [[4, 1], [5, 3], [7, 2], [40, 1], [40, 21], [101, 9], [333, 11], [401, 3], [2001, 1]];
+const shapes = [[4, 1], [5, 3], [7, 2], [40, 1], [40, 21], [101, 9], [333, 11], [401, 3], [2001, 1], [1600, 9]];
 const CASES = [
   ...shapes.map(([size, members]) => [(options) => S.lorenz96({ size, ...options }), ring, members]),
   ...[1, 2, 257, 515].map((members) => [S.lorenz63, butterfly, members]),
@@ -40,6 +40,15 @@ Deno.test("the steppers equal a plain Runge-Kutta scheme with noise after each s
         assertClose(states, expected, 1e-13, `${model.settings.name} ${size} x ${members}`);
       }
     }
+  }
+});
+
+Deno.test("a long Lorenz-96 ring gives the same bits for many steps at once as for one at a time", () => {
+  for (const [size, members] of [[401, 2], [1200, 1], [1601, 3]]) {
+    const model = S.lorenz96({ size }), whole = random.normals(size, members), single = S.copyOf(whole);
+    model.advance(whole, { time: 0, steps: 11, dt: model.dt });
+    for (const span of S.stepsOf(model, { start: 0, end: 11 * model.dt })) model.advance(single, span);
+    assertEquals(whole, single);
   }
 });
 
