@@ -4,8 +4,9 @@ import { moments } from "../../lib/core/ensemble.ts";
 import type { Analysis, Estimate, Filter, Start } from "../../lib/core/filter.ts";
 import { applyBounds, integrate } from "../../lib/core/model.ts";
 import type { Settings } from "../../lib/core/options.ts";
+import { forgetsOldMembers, lastingCopy } from "../../lib/core/recycling.ts";
 import { pooled } from "../../lib/math/allocation.ts";
-import { copyOf, type Matrix, temporaryCopy } from "../../lib/math/matrix.ts";
+import { type Matrix, temporaryCopy } from "../../lib/math/matrix.ts";
 import { requireMemory, scoped } from "../../lib/wasm/memory.ts";
 
 /** What an ensemble filter carries. */
@@ -43,7 +44,7 @@ export function replaceMembers(
   return scoped(() => {
     const working = temporaryCopy(state.members), logLikelihood = pooled(() => change(working)) ?? undefined;
     const { mean, variance } = moments(working, weights);
-    return { mean, variance, members: state.members = copyOf(working), weights, logLikelihood };
+    return { mean, variance, members: state.members = lastingCopy(state, working), weights, logLikelihood };
   });
 }
 
@@ -57,7 +58,7 @@ export function replaceMembers(
  * ```
  */
 export function ensembleFilter(settings: Settings & { members: number }, analysis: Analysis): EnsembleFilter {
-  return {
+  return forgetsOldMembers<EnsembleFilter>({
     settings,
     analysis,
     start(start): EnsembleState {
@@ -73,5 +74,5 @@ export function ensembleFilter(settings: Settings & { members: number }, analysi
         applyBounds(members, cycle.model.bounds);
         return logLikelihood;
       }),
-  };
+  });
 }

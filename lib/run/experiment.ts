@@ -1,6 +1,7 @@
 /** An experiment: a problem on which any number of filters can be run and scored. */
 import { InputError } from "../errors.ts";
 import type { Filter } from "../core/filter.ts";
+import { allowRecycling } from "../core/recycling.ts";
 import { type Options, resolveOptions } from "../core/options.ts";
 import { displayable } from "../plot/display.ts";
 import { VERSION } from "../version.ts";
@@ -112,7 +113,8 @@ function run(design: Design, filter: Filter, options: RunOptions): Result {
     for (const step of steps) {
       record(recording, step);
       const { index, time, state } = step;
-      onStep?.(step, () => structuredClone({ position: { index, time, state }, recording, seconds: seconds() }));
+      if (!onStep) allowRecycling(filter, state);
+      else onStep(step, () => structuredClone({ position: { index, time, state }, recording, seconds: seconds() }));
     }
   } catch (error) {
     if (!(error instanceof DivergenceError)) throw error;

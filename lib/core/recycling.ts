@@ -1,0 +1,33 @@
+/**
+ * Lets a run reuse the memory of old members. Making two new ensembles in each cycle takes a sixth of the time of a small
+ * filter, but is needed whenever anyone else might hold the old ones: a watcher of the steps, or a wrapping filter.
+ */
+import { copyOf, type Matrix } from "../math/matrix.ts";
+import type { Filter } from "./filter.ts";
+
+/** The methods of filters that keep no members but their latest. A wrapper has other methods. */
+const forgetful = new WeakSet<object>();
+/** For each state that may recycle, the last two matrices that it was given. */
+const recent = new WeakMap<object, Matrix[]>();
+
+/** Notes that a filter, as it stands, never looks at members older than its latest. */
+export function forgetsOldMembers<F extends Pick<Filter, "forecast" | "analyze">>(filter: F): F {
+  forgetful.add(filter.forecast).add(filter.analyze);
+  return filter;
+}
+
+/** Promises that the caller keeps no estimate of this state beyond its cycle. */
+export function allowRecycling(filter: Filter, state: unknown): void {
+  if (!forgetful.has(filter.forecast) || !forgetful.has(filter.analyze) || recent.has(state as object)) return;
+  recent.set(state as object, []);
+}
+
+/** A lasting copy of `members` for a state: new, or where that is allowed, over the copy before its last. */
+export function lastingCopy(state: object, members: Matrix): Matrix {
+  const copies = recent.get(state);
+  if (!copies) return copyOf(members);
+  const oldest = copies.length < 2 ? copyOf(members) : copies.shift()!;
+  oldest.data.set(members.data);
+  copies.push(oldest);
+  return oldest;
+}
