@@ -1,1 +1,2 @@
 export * from "../filters/ensemble/batch_eakf.ts";
+export * from "../models/two_layer_periodic.ts";
