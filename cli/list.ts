@@ -39,7 +39,7 @@ export function list(papers: Papers): Command<Record<never, never>> {
       const groups = Map.groupBy(CATALOGUE, ({ kind }) => `${kind}s`).entries().map(([kind, parts]) =>
         [kind, parts.map(described)] as const
       );
-      const loaded = await Promise.all(papers.ids.map(papers.load));
+      const loaded = await Promise.all(papers.paperIds().map(papers.loadPaper));
       const all = [
         ...groups,
         [

@@ -1,16 +1,10 @@
-/**
- * The `sextant` command line. Each command's code loads only when it is used.
- *
- * @module
- */
+/** The `sextant` command line. Each command's code loads only when it is used. */
 import { execute, exitCodeOf, formatColumns } from "../lib/cli/command.ts";
 import { InputError, suggestion } from "../lib/errors.ts";
 import { VERSION } from "../lib/version.ts";
 import type { Papers } from "./reproduce.ts";
 
-export type { Papers };
-
-const COMMANDS: Record<string, [string, (args: string[], papers: Papers) => Promise<number>]> = {
+const COMMANDS: Record<string, [string, (args: string[], papers: () => Promise<Papers>) => Promise<number>]> = {
   run: [
     "Run a filter on a twin experiment or on your own observations",
     async (args) => execute((await import("./run.ts")).run, args),
@@ -29,11 +23,11 @@ const COMMANDS: Record<string, [string, (args: string[], papers: Papers) => Prom
   ],
   reproduce: [
     "Reproduce a paper, or all of them",
-    async (args, papers) => (await import("./reproduce.ts")).reproduceCommand(papers, args),
+    async (args, papers) => (await import("./reproduce.ts")).reproduceCommand(await papers(), args),
   ],
   list: [
     "Name the models, filters and papers",
-    async (args, papers) => execute((await import("./list.ts")).list(papers), args),
+    async (args, papers) => execute((await import("./list.ts")).list(await papers()), args),
   ],
 };
 
@@ -47,7 +41,7 @@ Example:
   sextant run scripts/examples/nile.json`;
 
 /** Runs the command line on its arguments, and returns the exit code. */
-export function main([name, ...args]: readonly string[], papers: Papers): Promise<number> {
+export function main([name, ...args]: readonly string[], papers: () => Promise<Papers>): Promise<number> {
   return exitCodeOf(() => {
     if (name === undefined) throw new InputError(`Missing a command.\n\n${HELP}`);
     if (Object.hasOwn(COMMANDS, name)) return COMMANDS[name][1](args, papers);

@@ -10,9 +10,9 @@ import { claimTable, commandOf, reproduce, REPRODUCE_FLAGS, tally } from "../lib
 /** The reproductions that the command line knows. */
 export interface Papers {
   /** Their names. */
-  ids: readonly string[];
+  paperIds(): string[];
   /** Loads one, and refuses an unknown name. */
-  load(id: string): Promise<Paper>;
+  loadPaper(id: string): Promise<Paper>;
 }
 
 const { only: _only, set: _set, ...SHARED } = REPRODUCE_FLAGS;
@@ -35,8 +35,9 @@ function everyPaper(papers: Papers): Command<typeof FLAGS> {
         throw new InputError("Name one paper straight after `reproduce`, or give --all.");
       }
       const out = flags.out ?? "out", done: Reproduction[] = [], failed: { paper: string; error: string }[] = [];
-      for (const id of papers.ids) {
-        const paper = await papers.load(id), repetitions = "repetitions" in paper.sizes ? flags.repetitions : undefined;
+      for (const id of papers.paperIds()) {
+        const paper = await papers.loadPaper(id),
+          repetitions = "repetitions" in paper.sizes ? flags.repetitions : undefined;
         try {
           done.push(
             (await commandOf(paper).run({ ...flags, only: [], set: [], repetitions, out: join(out, id) }))
@@ -71,5 +72,5 @@ function everyPaper(papers: Papers): Command<typeof FLAGS> {
 export function reproduceCommand(papers: Papers, args: readonly string[]): Promise<number> {
   const [id, ...rest] = args;
   if (id === undefined || id.startsWith("-")) return execute(everyPaper(papers), args);
-  return exitCodeOf(async () => reproduce(await papers.load(id), rest));
+  return exitCodeOf(async () => reproduce(await papers.loadPaper(id), rest));
 }

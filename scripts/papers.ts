@@ -1,18 +1,43 @@
-/** Finds the reproduction scripts, which are named after their papers: an author, a year and a topic. */
+/**
+ * The reproductions, which are named after their papers. Each loads only when it is asked for.
+ *
+ * @module
+ */
 import { InputError, suggestion } from "@sextant/sextant";
 import type { Paper } from "@sextant/sextant/report";
 
+// The names are written out so that `deno pack` finds the scripts.
+const SCRIPTS: Record<string, () => Promise<{ paper: Paper }>> = {
+  "aitelfquih2019-inflation": () => import("./aitelfquih2019-inflation.ts"),
+  "bach2021-model-error": () => import("./bach2021-model-error.ts"),
+  "chen2020-lwenkf": () => import("./chen2020-lwenkf.ts"),
+  "chorin2013-implicit": () => import("./chorin2013-implicit.ts"),
+  "cotter2020-salt": () => import("./cotter2020-salt.ts"),
+  "gregory2016-mletpf": () => import("./gregory2016-mletpf.ts"),
+  "guillot2025-pf-enkf": () => import("./guillot2025-pf-enkf.ts"),
+  "lang2022-srsw": () => import("./lang2022-srsw.ts"),
+  "lingala2012-hhpf": () => import("./lingala2012-hhpf.ts"),
+  "majda2012-ch02-03-kalman": () => import("./majda2012-ch02-03-kalman.ts"),
+  "majda2012-ch04-07-fourier": () => import("./majda2012-ch04-07-fourier.ts"),
+  "majda2012-ch08-regimes": () => import("./majda2012-ch08-regimes.ts"),
+  "majda2012-ch10-slowfast": () => import("./majda2012-ch10-slowfast.ts"),
+  "mitchell2015-unresolved": () => import("./mitchell2015-unresolved.ts"),
+  "penny2016-lpf": () => import("./penny2016-lpf.ts"),
+  "rafiee2013-channels": () => import("./rafiee2013-channels.ts"),
+  "robinson2019-smoothed": () => import("./robinson2019-smoothed.ts"),
+  "sakov2018-asynchronous": () => import("./sakov2018-asynchronous.ts"),
+  "slivinski2015-lagrangian": () => import("./slivinski2015-lagrangian.ts"),
+  "tamang2022-enrda": () => import("./tamang2022-enrda.ts"),
+  "zhu2018-iewpf": () => import("./zhu2018-iewpf.ts"),
+};
+
 /** The scripts' names, in order. */
 export function paperIds(): string[] {
-  const names = Array.from(
-    Deno.readDirSync(new URL(".", import.meta.url)),
-    ({ name }) => /^([a-z]+\d{4}-[\w-]+)\.ts$/.exec(name)?.[1],
-  );
-  return names.filter((name) => name !== undefined).sort();
+  return Object.keys(SCRIPTS);
 }
 
 /** The paper that a script exports. */
 export async function loadPaper(id: string): Promise<Paper> {
   if (!paperIds().includes(id)) throw new InputError(`There is no paper named "${id}". ${suggestion(id, paperIds())}`);
-  return (await import(new URL(`${id}.ts`, import.meta.url).href)).paper;
+  return (await SCRIPTS[id]()).paper;
 }

@@ -2,6 +2,7 @@ import { assert, assertEquals } from "@std/assert";
 import { readdirSync } from "node:fs";
 import { dirname, join, relative } from "node:path";
 import { VERSION } from "@sextant/sextant";
+import { paperIds } from "@sextant/sextant/papers";
 import config from "../deno.json" with { type: "json" };
 import { evaluate, ROOT } from "./support/process.ts";
 
@@ -21,6 +22,7 @@ Deno.test("imports run one way, and scripts and notebooks use only the public AP
     for (
       const name of readdirSync(join(ROOT, folder), { recursive: true }).filter((name) => /\.(ts|ipynb)$/.test(name))
     ) {
+      if (name === "sextant.ts") continue;
       const path = join(ROOT, folder, name), code = Deno.readTextFileSync(path).replace(/\/\*\*.*?\*\//gs, "");
       for (const [, specifier] of code.matchAll(/\b(?:from |import\()\\?"(\.[^"\\]+)/g)) {
         assert(
@@ -30,6 +32,11 @@ Deno.test("imports run one way, and scripts and notebooks use only the public AP
       }
     }
   }
+});
+
+Deno.test("every reproduction script is listed", () => {
+  const scripts = readdirSync(join(ROOT, "scripts")).filter((name) => /\d{4}-.*\.ts$/.test(name));
+  assertEquals(paperIds().map((id) => `${id}.ts`), scripts.sort());
 });
 
 Deno.test("the library runs with no permissions, and knows its version", async () => {

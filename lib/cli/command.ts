@@ -1,8 +1,10 @@
 /** What every command shares: declared flags, help, the JSON switch, the thread count and the exit codes. */
-import { parseArgs } from "@std/cli";
 import { InputError, NumericalError, RunError, suggestion } from "../errors.ts";
 import { toJson } from "../io/files.ts";
 import { setThreadCount } from "../wasm/threads.ts";
+
+// `deno pack` drops the mapping of this name to the adapter.
+const { parseArgs } = await import("@std/cli").catch(() => import("./std_cli.ts"));
 
 /** One flag. Without `value` it is a switch. */
 export interface Flag {

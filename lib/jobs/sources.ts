@@ -2,7 +2,14 @@
 import { fingerprint } from "../io/pack.ts";
 import { VERSION } from "../version.ts";
 
-const PACKAGE_ROOT = new URL("../../mod.ts", import.meta.url).href;
+const PACKAGE = new URL("../../", import.meta.url).href;
+
+/** The address of a module as it is installed. `deno pack` turns Sextant's own into JavaScript, and leaves URLs alone. */
+export function asInstalled(url: string): string {
+  return url.startsWith(PACKAGE) && import.meta.url.endsWith(".js") ? url.replace(/\.ts$/, ".js") : url;
+}
+
+const PACKAGE_ROOT = asInstalled(`${PACKAGE}mod.ts`);
 const IMPORT = /\b(?:from|import)\s*\(?\s*["']([^"'\n]+)["']/g;
 
 function resolved(specifier: string, importer: string): string {

@@ -2,6 +2,7 @@
 import { join } from "node:path";
 import { InputError, suggestion } from "../errors.ts";
 import { type JobOptions, runJobs } from "../jobs/jobs.ts";
+import { asInstalled } from "../jobs/sources.ts";
 import { Random } from "../math/random.ts";
 import type { Figure } from "../plot/display.ts";
 import { VERSION } from "../version.ts";
@@ -95,7 +96,7 @@ export async function runStudy(paper: Paper, options: StudyOptions): Promise<Fin
       sizes: Object.fromEntries(Object.entries(sizes).map(([name, { value }]) => [name, value])),
       seed: (...labels) => new Random(seed).fork(...labels).integer(2 ** 48),
       jobs: (job, parameters) =>
-        runJobs(paper.jobs, job, parameters, {
+        runJobs(asInstalled(paper.jobs), job, parameters, {
           ...options.jobs,
           cache: join(options.out, "jobs"),
           label: section.gives[0],

@@ -4,7 +4,8 @@ import { panels } from "@sextant/sextant/plot";
 import { listed, type Section } from "@sextant/sextant/report";
 import { largest, range, type SizeName, timeChart, TRUTH_COLOR } from "./common.ts";
 import { BURSTS } from "./filter_jobs.ts";
-import { exactAt, momentErrors, sampledStatistics, schemePaths, STRONG } from "./path_jobs.ts";
+import { momentErrors, sampledStatistics, schemePaths } from "./jobs.ts";
+import { exactAt, STRONG } from "./path_jobs.ts";
 
 const DAMPINGS = [
   { title: "Strong damping", model: { ...STRONG, dt: 0.05 }, steps: 100, shown: 3 },
