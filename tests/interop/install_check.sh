@@ -11,7 +11,7 @@ git clone -q "file://$checkout" "$work/sextant"
 
 use() {
   cp "$checkout/tests/interop/installed_program.ts" main.ts
-  cp "$checkout/scripts/examples/"{lorenz96.json,pendulum.json,pendulum.ts} .
+  cp "$checkout/scripts/examples/"{denkf.ts,lorenz96.json,pendulum.json,pendulum.ts} .
   "$DENO" run -A --check --quiet main.ts
   "$@" run pendulum.json | tail -n 1
   "$@" sweep lorenz96.json --vary filter.inflation=1.02,1.05 --threads 2 --out sweep | tail -n 2
@@ -21,8 +21,8 @@ use() {
 }
 
 echo "From the tarball"
-(cd "$work/sextant" && "$DENO" publish --dry-run --quiet && "$DENO" pack --quiet --output "$work/sextant.tgz" 2>"$work/pack.log") ||
-  { cat "$work/pack.log" 2>/dev/null; exit 1; }
+(cd "$work/sextant" && "$DENO" publish --dry-run && "$DENO" pack --output "$work/sextant.tgz") >"$work/log" 2>&1 ||
+  { cat "$work/log"; exit 1; }
 # A script or a job that the exports do not reach would ship as TypeScript, which cannot run from node_modules.
 if tar tzf "$work/sextant.tgz" | grep -E '^package/scripts/[a-z]+[0-9]{4}-[^/]*(/jobs)?\.ts$' | grep -v '\.d\.ts$'; then exit 1; fi
 mkdir "$work/packed" && cd "$work/packed"
