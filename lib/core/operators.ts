@@ -39,6 +39,8 @@ export interface Operator {
   readonly linear: boolean;
   /** Present if it only picks out these state variables. */
   readonly indices?: Int32Array;
+  /** Present if it gives c0 + c1 u + c2 u^2 of each observation u of an inner operator. */
+  readonly quadratic?: { readonly inner: Operator; readonly coefficients: readonly [number, number, number] };
   /** The observations of each column of `states`, as the columns of `out` or of a new matrix. */
   apply(states: Matrix, out?: Matrix): Matrix;
   /** A new matrix that holds its Jacobian at `state`. */
@@ -143,6 +145,31 @@ export function mappedOperator(
     jacobian: (state) =>
       scaleRows(inner.jacobian(state), inner.apply(asColumn(state)).data.map((value) => slope(value))),
     select: (rows) => mappedOperator(inner.select(rows), f, derivative),
+  };
+}
+
+/**
+ * Observes c0 + c1 u + c2 u^2 of each of another operator's observations u. `rhf` and `mepf` then update u itself, with
+ * the quadratic in the likelihood.
+ *
+ * @example
+ * ```ts
+ * import { matrixOf, quadraticOperator, selection } from "@sextant/sextant";
+ * quadraticOperator(selection([1]), [0, 0.5, 2]).apply(matrixOf([[7], [2]])).data; // 9
+ * ```
+ */
+export function quadraticOperator(inner: Operator, coefficients: ArrayLike<number>): Operator {
+  requireLength(coefficients, 3, "observe a quadratic with these coefficients");
+  const [c0, c1, c2] = Array.from(coefficients);
+  if (![c0, c1, c2].every(Number.isFinite) || c1 === 0 && c2 === 0) {
+    throw new InputError(
+      `Cannot observe a quadratic: it must be finite and not constant, received the coefficients ${c0}, ${c1}, ${c2}.`,
+    );
+  }
+  return {
+    ...mappedOperator(inner, (u) => c0 + u * (c1 + c2 * u), (u) => c1 + 2 * c2 * u),
+    quadratic: { inner, coefficients: [c0, c1, c2] },
+    select: (rows) => quadraticOperator(inner.select(rows), [c0, c1, c2]),
   };
 }
 

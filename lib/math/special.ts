@@ -1,4 +1,5 @@
 /** Special functions. */
+import { quantileUpdateKernels } from "../wasm/built/quantile_update.ts";
 
 /** The logarithm of the Gamma function of a positive number, by recurrence up to 15 and then Stirling's series. */
 export function logGamma(x: number): number {
@@ -20,4 +21,9 @@ export function normalCdf(x: number): number {
   let fraction = z;
   for (let k = Math.ceil(10 + 500 / (z * z)); k > 0; k--) fraction = z + k / fraction;
   return x < 0 ? density / fraction : 1 - density / fraction;
+}
+
+/** The inverse of {@linkcode normalCdf}, with full accuracy in the lower tail. It is NaN outside 0 to 1. */
+export function normalQuantile(share: number): number {
+  return quantileUpdateKernels().normalQuantile(share);
 }
