@@ -46,7 +46,7 @@ const MAXIMUM_ENTROPY_RULE: QuantileRule<"gaussianPriorShare" | "failedFitShare"
     if (outcome === "failed") return void counts.failedFitShare++;
     const gaussian = outcome === "unbounded";
     if (gaussian) counts.gaussianPriorShare++;
-    const addLogs = (count: number) => addLogPrior(count, nodes.byteOffset, fit, +gaussian, logs.byteOffset);
+    const addLogs = (count: number) => addLogPrior(count, nodes.byteOffset, fit, gaussian, logs.byteOffset);
     return posteriorOnGrid(room, likelihood, { mean, std: Math.sqrt(variance), addLogs });
   },
 };

@@ -48,7 +48,7 @@ function rankHistogramRule(linear: boolean): QuantileRule<never> {
     posterior({ members, sorted, logs, quantiles }, { variance }, likelihood): number {
       const { rankHistogramQuantiles } = quantileUpdateKernels(), std = Math.sqrt(variance);
       writeLogLikelihoods(likelihood, members, sorted, logs);
-      return rankHistogramQuantiles(members, sorted.byteOffset, logs.byteOffset, std, +linear, quantiles);
+      return rankHistogramQuantiles(members, sorted.byteOffset, logs.byteOffset, std, linear, quantiles);
     },
   };
 }

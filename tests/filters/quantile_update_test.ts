@@ -229,3 +229,13 @@ Deno.test("what the filters cannot do is refused", () => {
   }
   assertThrows(() => S.quadraticOperator(S.selection([0]), [1, 0, 0]), S.InputError, "not constant");
 });
+
+Deno.test("on Lorenz-96 rhf is near eakf under Gaussian errors, and better under heavy-tailed ones", () => {
+  const options = { members: 60, inflation: 1.01, localization: S.gaspariCohn({ support: 20 }) };
+  const [gaussian, student] = [{}, { errorLaw: "student", degreesOfFreedom: 2.5 }].map((law) => {
+    const observations = S.observe({ errorStd: 1, ...law });
+    const experiment = S.twin({ model: S.lorenz96(), observations, cycles: 600, burnIn: 100 });
+    return experiment.run(S.rhf(options)).rmse.analysis / experiment.run(S.eakf(options)).rmse.analysis;
+  });
+  assert(gaussian < 1.25 && student < 0.9, `${gaussian}, ${student}`);
+});
