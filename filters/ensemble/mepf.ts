@@ -1,8 +1,8 @@
 /**
  * The maximum-entropy particle filter (Majda and Harlim 2012, section 15.2.2). The prior of an observed scalar is the
  * density of greatest entropy with the members' first four moments. Where that grows in a tail, the prior is Gaussian.
- * Where the fit fails, as on two tight clusters and so always with two members, or where the observation lies far from
- * the prior, the posterior is the likelihood alone.
+ * Where the fit fails, or the observation lies far from the prior, the posterior is the likelihood alone. The fit fails
+ * on two tight clusters, and so always with two members, and on an outlier that brings the kurtosis to about 36.
  *
  * The book integrates by a Gauss-Hermite rule about the prior mean, which can miss the posterior. Here a grid covers
  * prior and likelihood and is refined where the mass lies, so the errors may follow any independent law. The book's

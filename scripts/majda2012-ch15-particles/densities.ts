@@ -1,5 +1,5 @@
 /** Charts of one scalar analysis. The densities are drawn by plain sums, apart from the filter's own quadrature. */
-import { fitMaximumEntropy, sum } from "@sextant/sextant";
+import { fitMaximumEntropy, sum, variance } from "@sextant/sextant";
 import { type Figure, lineChart, PALETTE, type Series } from "@sextant/sextant/plot";
 import { COLORS, range } from "./common.ts";
 import type { Scene } from "./jobs.ts";
@@ -23,7 +23,7 @@ export interface ScalarAnalysis {
 const SIZE = { width: 420, height: 170 };
 const [PRIOR_COLOR, POSTERIOR_COLOR, LIKELIHOOD_COLOR] = [PALETTE[5], PALETTE[0], PALETTE[4]];
 
-export const gridOver = ([from, to]: number[]): number[] => range(1000).map((k) => from + (to - from) * k / 999);
+const gridOver = ([from, to]: number[]): number[] => range(1000).map((k) => from + (to - from) * k / 999);
 
 /** A density with unit mass on the grid. */
 function densityOn(grid: number[], logDensity: LogDensity): number[] {
@@ -74,7 +74,8 @@ export function densityChart(title: string, analysis: ScalarAnalysis, withPoster
 
 /** The distribution functions of a density (15.19) and of the members (15.20). */
 export function distributionChart(analysis: ScalarAnalysis, stage: "prior" | "posterior"): Figure {
-  const x = gridOver(analysis.span), members = analysis[stage].toSorted((a, b) => a - b);
+  const members = analysis[stage].toSorted((a, b) => a - b), margin = 2 * Math.sqrt(variance(members));
+  const x = gridOver([members[0] - margin, members.at(-1)! + margin]);
   let below = 0;
   const y = densityOn(x, stage === "prior" ? analysis.logPrior : analysis.logPosterior)
     .map((density) => (below += density * (x[1] - x[0])) - density * (x[1] - x[0]) / 2);
@@ -96,7 +97,7 @@ export function growthChart({ label, span, prior, logFit }: ScalarAnalysis): Fig
   const peak = Math.max(...prior.map(logFit)), step = (span[1] - span[0]) / 200;
   let [from, to] = span;
   for (let k = 0; k < 5000 && Math.max(logFit(from), logFit(to)) < peak + 5; k++) [from, to] = [from - step, to + step];
-  const x = gridOver([from, to]), floor = peak - 60;
+  const x = gridOver([from, to]), floor = Math.min(...prior.map(logFit)) - 60;
   const series: Series[] = [
     { name: "Fit", x, y: x.map(logFit).map((log) => log < floor ? NaN : log), color: POSTERIOR_COLOR },
     { name: "Members", x: prior, y: prior.map(logFit), style: "points", color: PRIOR_COLOR },

@@ -52,10 +52,16 @@ const table: Section<SizeName> = {
     const shares = eakf.map((error, i) => error / Math.min(mepf[i], rhf[i]));
     study.claim("1a", { measured: listed(shares), holds: shares.every((share) => share < 1) });
     study.claim("1b", { measured: listed(eakf), holds: ratios(eakf, printed).every((ratio) => ratio <= 1) });
-    study.claim("1c", { measured: listed(eakf), holds: within(0.4, eakf, printed) });
+    study.claim("1c", {
+      measured: listed(eakf),
+      holds: within(0.4, eakf, printed),
+      note: "Ours are lower. The book's one run loses track for a time, near cycle 803. Factors of 1 and 1.05 on the " +
+        "anomalies gave errors of 0.07 to 0.16 in three seeds.",
+    });
     study.claim("2", {
       measured: `${listed(rhf)}; ${listed(mepf)}`,
       holds: within(0.4, rhf, BOOK[1].posterior) && within(0.4, mepf, BOOK[0].posterior),
+      note: "Marginal: the MEPF's error in z was 29% to 40% above the book's in three seeds.",
     });
   },
 };
@@ -68,7 +74,7 @@ async function worstCycle(study: Run, id: string, runs: History[], m: number): P
   const members = lineChart({
     title: "Members of each filter",
     x: "x",
-    y: { label: "Prior (upper row) and posterior", domain: [0, 7] },
+    y: { label: "Prior above posterior", domain: [0, 7] },
     width: 420,
     height: 170,
     series: [

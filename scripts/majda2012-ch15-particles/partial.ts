@@ -48,7 +48,11 @@ function judgeNetworks(study: Run, errors: Errors): void {
   study.claim("3b", { measured: listed(lostY), holds: lostY.every((error) => error >= 6 && error <= 8) });
   for (const [id, network, share] of [["4a", "xy", 0.35], ["4b", "y", 0.4]] as const) {
     const found = errors(network, MEPF);
-    study.claim(id, { measured: listed(found), holds: within(share, found, printed(network, MEPF)) });
+    study.claim(id, {
+      measured: listed(found),
+      holds: within(share, found, printed(network, MEPF)),
+      note: id === "4b" ? "Marginal: the error in z is near its limit of 1.23." : "",
+    });
   }
   const withY = (of: Errors, method: number) => WITH_Y.flatMap((network) => of(network, method));
   const rhf = withY(errors, RHF),
@@ -57,10 +61,24 @@ function judgeNetworks(study: Run, errors: Errors): void {
   study.claim("5a", { measured: listed(overPrint), holds: overPrint.every((ratio) => ratio <= 1.3) });
   study.claim("5b", { measured: listed(overRhf), holds: "reported" });
   const wins = overRhf.filter((ratio) => ratio < 1).length;
-  study.claim("5c", { measured: wins, holds: wins === overRhf.length });
-  study.claim("5d", { measured: listed(overPrint), holds: within(0.4, rhf, withY(printed, RHF)) });
+  study.claim("5c", {
+    measured: wins,
+    holds: wins === overRhf.length,
+    note: "Our MEPF is near the book's and our RHF is better than the book's, so the two come out about level.",
+  });
+  study.claim("5d", {
+    measured: listed(overPrint),
+    holds: within(0.4, rhf, withY(printed, RHF)),
+    note: "Ours are lower. They depend on remedy A, whose scale the book leaves open. In runs of 2000 cycles, a " +
+      "threshold of 1e-8 raised them a little, and without the remedy the RHF lost track on all three networks.",
+  });
   const lost = NETWORKS.filter((network) => errors(network, EAKF).some((error) => error > 2));
-  study.claim("11", { measured: lost.join(", ") || "none", holds: lost.length > NETWORKS.length / 2 });
+  study.claim("11", {
+    measured: lost.join(", ") || "none",
+    holds: lost.length > NETWORKS.length / 2,
+    note: "On y, xy, yz and xz it beats both particle filters. Without inflation, in runs of 2000 cycles, it lost " +
+      "only the networks x and z.",
+  });
 }
 
 const networks: Section<SizeName> = {
@@ -96,7 +114,7 @@ async function sweep(study: Run, id: string, network: string): Promise<{ fewest:
       lineChart({
         title: `${name}, ${stage}`,
         x: "Members",
-        y: { label: "RMS error", log: true },
+        y: "RMS error",
         width: 300,
         height: 130,
         series: found.map((runs, m) => (
@@ -118,7 +136,11 @@ const sizes: Section<SizeName> = {
   async run(study) {
     const sweeps = [await sweep(study, "fig15.8", "y"), await sweep(study, "fig15.9", "yz")];
     const errors = sweeps.flatMap(({ fewest }) => fewest), growth = ratios(errors, sweeps.flatMap(({ most }) => most));
-    study.claim("6a", { measured: listed(errors), holds: errors.every((error) => error < 1.6) });
+    study.claim("6a", {
+      measured: listed(errors),
+      holds: errors.every((error) => error < 1.6),
+      note: "Marginal: with y observed, the error in z was 1.36 to 1.7 in the quick runs of three seeds.",
+    });
     study.claim("6b", { measured: listed(growth), holds: growth.every((ratio) => ratio < 2) });
   },
 };

@@ -50,8 +50,19 @@ const table: Section<SizeName> = {
     const mepf = errors.slice(0, ROWS.length), rhf = errors.slice(ROWS.length);
     study.claim("7a", { measured: listed(mepf), holds: ratios(mepf, printed).every((ratio) => ratio <= 1.5) });
     study.claim("7b", { measured: listed(rhf), holds: "reported" });
-    study.claim("7c", { measured: listed(mepf), holds: within(0.5, mepf, printed) });
-    study.claim("7d", { measured: listed(rhf), holds: rhf.every((error) => error > CLIMATE_STD) });
+    study.claim("7c", {
+      measured: listed(mepf),
+      holds: within(0.5, mepf, printed),
+      note: "Ours is far lower in the first row, and in short runs also in the third. Both quadratics are " +
+        "two-to-one on the attractor, and the book does not say which root it takes for them.",
+    });
+    study.claim("7d", {
+      measured: listed(rhf),
+      holds: rhf.every((error) => error > CLIMATE_STD),
+      note:
+        "With remedy A about the nearer root, the RHF does about as well as the MEPF. Without the remedy its errors " +
+        "were 12.3, 5.3 and 12.3 in runs of 2000 cycles.",
+    });
   },
 };
 
