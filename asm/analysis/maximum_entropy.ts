@@ -114,7 +114,8 @@ function descend(a: usize, wanted: usize, work: usize): bool {
 function grows(a: usize): bool {
   if (get(a, 4) >= 0) return true;
   const middle = -get(a, 3) / (4 * get(a, 4)), half = sqrt(middle * middle - get(a, 2) / (6 * get(a, 4)));
-  return risesOutward(a, -REACH) || risesOutward(a, REACH) || risesOutward(a, middle - half) || risesOutward(a, middle + half);
+  return risesOutward(a, -REACH) || risesOutward(a, REACH) ||
+    risesOutward(a, middle - half) || risesOutward(a, middle + half);
 }
 
 /** Fits the values and returns the outcome. `work` holds 208 doubles. */

@@ -29,7 +29,8 @@ export function rankHistogramQuantiles(
     put(quantiles, begin, get(sorted, 0) + std * (normalQuantile((begin + 1) * step / (leftTail * parts)) - edge));
   }
   for (; begin < end && (parts - end) * step < rightTail; end--) {
-    put(quantiles, end - 1, get(sorted, last) - std * (normalQuantile((parts - end) * step / (rightTail * parts)) - edge));
+    put(quantiles, end - 1,
+      get(sorted, last) - std * (normalQuantile((parts - end) * step / (rightTail * parts)) - edge));
   }
   let gap = 0, below = leftTail;
   for (let k = begin; k < end; k++) {

@@ -1,7 +1,8 @@
 /**
  * What the rank histogram and maximum-entropy filters share. Each makes a continuous prior of one scalar from the
- * members, multiplies it by the likelihood, and moves the member of rank k to the posterior's quantile k / (members + 1).
- * Those quantiles have less variance than the density, the more so the fewer the members; the methods leave it so.
+ * members, multiplies it by the likelihood, and moves the member of rank k to the posterior's quantile
+ * k / (members + 1). Those quantiles have less variance than the density, the more so the fewer the members; the
+ * methods leave it so.
  */
 import { InputError, NumericalError } from "../../lib/errors.ts";
 import type { Analysis, AnalysisContext } from "../../lib/core/filter.ts";
