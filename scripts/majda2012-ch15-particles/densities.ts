@@ -20,6 +20,8 @@ export interface ScalarAnalysis {
   logPosterior: LogDensity;
 }
 
+/** The width of the cells on which the entropy fit integrates, in standard deviations. */
+const FIT_CELL = 0.075;
 const SIZE = { width: 420, height: 170 };
 const [PRIOR_COLOR, POSTERIOR_COLOR, LIKELIHOOD_COLOR] = [PALETTE[5], PALETTE[0], PALETTE[4]];
 
@@ -38,7 +40,9 @@ export function scalarAnalysis(scene: Scene, i: number, errorVariance: number, s
   const { mean, std, coefficients, outcome } = fitMaximumEntropy(prior);
   const logFit = (u: number) => coefficients.reduceRight((total, c) => total * (u - mean) / std + c, 0) - Math.log(std);
   const logGaussian = (u: number) => -(((u - mean) / std) ** 2) / 2 - Math.log(std * Math.sqrt(2 * Math.PI));
-  const logPrior = outcome === "unbounded" ? logGaussian : logFit;
+  // A failed fit is too spiky to draw, except on its own cells.
+  const cell = FIT_CELL * std, logCells = (u: number) => logFit(mean + cell * (Math.floor((u - mean) / cell) + 0.5));
+  const logPrior = { fitted: logFit, unbounded: logGaussian, failed: logCells }[outcome];
   const logLikelihood = (u: number) => -((scene.observed[0] - (squared ? u * u : u)) ** 2) / (2 * errorVariance);
   const shown = [...prior, ...posterior, truth, ...squared ? [] : [scene.observed[0]]];
   const margin = 3 * Math.sqrt(errorVariance) + std / 2;
