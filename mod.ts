@@ -16,3 +16,4 @@
 export * from "./lib/mod.ts";
 export * from "./models/mod.ts";
 export * from "./filters/mod.ts";
+export * from "./exports/ocean_basin.ts";
