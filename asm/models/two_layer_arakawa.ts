@@ -2,6 +2,7 @@
 // two_layer_fields.ts describes the layout.
 import { add, bytes, fma, fnma, get, mul, splat, sub } from "../simd";
 import { copy, fill } from "../vector/blas";
+import { jacobian } from "./arakawa";
 import {
   applyFactor, columnOf, CROSS, DX, DY, invert, layerOf, lineOf, storeLanes, uniformFlow, vorticity, WIND, wrap,
 } from "./two_layer_fields";
@@ -25,25 +26,6 @@ function addCrossTerm(columns: i32, rows: i32, constants: usize, psi: usize, q: 
   }
 }
 
-/**
- * 12 dx dy times the advection of q. `p` and `q` are the south-west corners of the stencil, and the uniform flow's
- * streamfunction falls by `fall` from row to row.
- */
-@inline function jacobian(p: usize, q: usize, line: usize, fall: v128): v128 {
-  const p1 = p + line, p2 = p1 + line, q1 = q + line, q2 = q1 + line;
-  const s = add(v128.load(p1), fall), n = sub(v128.load(p1, 32), fall), w = v128.load(p, 16), e = v128.load(p2, 16);
-  const sw = v128.load(p), nw = v128.load(p, 32), se = v128.load(p2), ne = v128.load(p2, 32);
-  const eastward = add(sub(s, n), add(fall, fall)), northward = sub(e, w);
-  let sides = mul(add(eastward, sub(se, ne)), v128.load(q2, 16));
-  let corners = mul(sub(e, n), v128.load(q2, 32));
-  sides = fnma(add(eastward, sub(sw, nw)), v128.load(q, 16), sides);
-  corners = fma(sub(w, s), v128.load(q), corners);
-  sides = fma(add(northward, sub(ne, nw)), v128.load(q1, 32), sides);
-  corners = fma(sub(n, w), v128.load(q, 32), corners);
-  sides = fnma(add(northward, sub(se, sw)), v128.load(q1), sides);
-  return add(sides, fma(sub(s, e), v128.load(q2), corners));
-}
-
 /** With k the tendency of `q`: next = base + share k, and total = sum + weight k. */
 function stage(
   columns: i32, rows: i32, constants: usize, psi: usize, q: usize, base: usize, share: f64, next: usize, sum: usize,
@@ -56,7 +38,7 @@ function stage(
     const fall = splat(get(constants, WIND + layer) * get(constants, DY));
     for (let i = 0; i < columns; i++) {
       for (let j = 0, at = layer * layerOf(columns, rows) + columnOf(rows, i); j < rows; j++, at += 16) {
-        const corner = at - line - 16, k = jacobian(psi + corner, q + corner, line, fall);
+        const corner = at - line - 16, k = jacobian<v128>(psi + corner, q + corner, line, fall);
         v128.store(next + at, fma(toNext, k, v128.load(base + at)));
         v128.store(total + at, fma(toTotal, k, v128.load(sum + at)));
       }
