@@ -54,3 +54,37 @@ Deno.test("bad options and draws are refused, and no fields are an empty matrix"
   assertThrows(() => S.spectralRandomField({ columns: 8, correlationLength: 0 }), S.InputError, "correlationLength");
   assertThrows(() => S.spectralRandomField({ columns: 8, correlationLength: 2, taperRows: 2 }), S.InputError, "3 rows");
 });
+
+const FIXED_POWER = { periodicX: true, periodicY: true, coefficients: "fixed-power", fitted: true };
+
+Deno.test("with fixed power every field has a mean square of 1, and its mean takes either sign", () => {
+  for (const [columns, rows, correlationLength] of [[32, 32, 2.8], [8, 6, 0.8], [9, 5, 1]]) {
+    const fields = S.spectralRandomField({ ...FIXED_POWER, columns, rows, correlationLength }).sample(
+      20,
+      new S.Random(3),
+    );
+    assertClose(S.columnSquares(fields), range(20).map(() => columns * rows));
+    assertEquals(new Set(range(20).map((j) => Math.sign(S.mean(S.column(fields, j))))).size, 2);
+  }
+});
+
+Deno.test("a fitted spectrum gives the correlation 1 / e at its distance, even on a short period", () => {
+  const options = { columns: 8, rows: 6, correlationLength: 3 / Math.SQRT2, periodicX: true, periodicY: true };
+  assertAlmostEquals(covarianceWith(S.spectralRandomField({ ...options, fitted: true }), 0)[3], 1 / Math.E, 1e-10);
+  assert(covarianceWith(S.spectralRandomField(options), 0)[3] > 0.4);
+  assertThrows(() => S.spectralRandomField({ ...options, columns: 4, fitted: true }), S.InputError, "period of 4");
+});
+
+Deno.test("on a fine grid a field of fixed power is the direct sum of waves with the closed form's amplitudes", () => {
+  const side = 32,
+    reach = 4,
+    options = { ...FIXED_POWER, columns: side, rows: side, correlationLength: reach / Math.SQRT2 };
+  const field = S.spectralRandomField(options).sample(1, new S.Random(4)).data, spacing = 2 * Math.PI / side;
+  const sigma = Math.sqrt(8) / reach, c = reach / Math.sqrt(4 * Math.PI);
+  for (const [l, p] of [[0, 0], [1, 0], [0, 2], [3, -2], [-5, 4]]) {
+    const part = (wave) =>
+      S.mean(field.map((value, k) => value * wave(spacing * (l * (k % side) + p * Math.floor(k / side)))));
+    const amplitude = c * spacing * Math.exp(-(spacing ** 2) * (l * l + p * p) / sigma ** 2);
+    assertAlmostEquals(Math.hypot(part(Math.cos), part(Math.sin)), amplitude, 1e-10);
+  }
+});
