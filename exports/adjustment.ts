@@ -1,0 +1,1 @@
+export * from "../filters/ensemble/batch_eakf.ts";
