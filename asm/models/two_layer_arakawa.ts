@@ -1,6 +1,6 @@
 // The two-layer channel by Runge-Kutta steps, with Arakawa's Jacobian and a nine-point Laplacian.
 // two_layer_fields.ts describes the layout.
-import { add, bytes, fma, fnma, get, mul, splat, sub } from "../simd";
+import { add, bytes, fma, fnma, get, splat, sub } from "../simd";
 import { copy, fill } from "../vector/blas";
 import { jacobian } from "./arakawa";
 import {

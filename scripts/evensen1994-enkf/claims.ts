@@ -22,7 +22,7 @@ export const CLAIMS: Record<string, Claim> = {
     "At t = 10 and 20, ASDP's upper variance map resembles the large ensemble's, with a correlation over 0.8.",
     { full },
   ),
-  "2": published("ASDPs only decays: V(200) < V(40) < V(0).", { full }),
+  "2": published("ASDPs decays: V(200) < V(40) < V(0).", { full }),
   "3a": ours(
     "The small ensemble's variance grows and stays bounded: V(20) > 1.3 V(0), V < 0.5 throughout, and V(200) is over 3 " +
       "times that of ASDPs.",

@@ -96,7 +96,11 @@ function judgeEquations(study: Study<SizeName>, { linear, advected, large }: For
   });
   const likeness = [10, 20].map((time) => MAP_TIMES.indexOf(time))
     .map((k) => correlation(linear.maps[k].variance, large.maps[k].variance));
-  study.claim("1c", { measured: listed(likeness), holds: likeness.every((value) => value > 0.8) });
+  study.claim("1c", {
+    measured: listed(likeness),
+    holds: likeness.every((value) => value > 0.8),
+    note: "Marginal at t = 20. The paper judges the likeness by eye.",
+  });
   const [last, middle, first] = [END, 40, 0].map((time) => varianceAt([advected], time));
   study.claim("2", { measured: listed([last, middle, first]), holds: last < middle && middle < first });
 }
@@ -126,7 +130,7 @@ function judgeVariances(study: Study<SizeName>, { advected, large, small, noisy 
   study.claim("5a", {
     measured: listed(ratios),
     holds: ratios.every((ratio) => ratio > 1),
-    note: "These are ratios of V.",
+    note: "These are ratios of V. At quick size the first is marginal: it was under 1 for one seed of three.",
   });
 }
 

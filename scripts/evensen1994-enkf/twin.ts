@@ -91,7 +91,9 @@ function judgeErrors(study: Study<SizeName>, runs: readonly TwinRun[]): void {
   study.claim("9b", {
     measured,
     holds: factors.every((factor) => factor > 0.5 && factor < 2),
-    note: `They are ${listed(factors)} times the published ones, which belong to another ocean.`,
+    note: `They are ${
+      listed(factors)
+    } times the published ones, which belong to another ocean. The verdict is marginal.`,
   });
   study.claim("9c", { measured, holds: central[0] < mean[0] && mean[1] < central[1], note: `${order}.` });
   const shares = (["central", "mean"] as const).flatMap((estimate) =>
@@ -145,8 +147,19 @@ const extended: Section<SizeName> = {
     );
     const total = (some: readonly TwinRun[]) => meanOf(squareErrors(some, "mean"), (square) => square);
     const [first, second] = [simplified, whole].map((run) => total([run]) / total(runs));
-    study.claim("11a", { measured: first, holds: first > 1 / 5 && first < 5 });
-    study.claim("11b", { measured: second, holds: second > 2 });
+    const believed = meanOf(simplified.variances, (curve) => curve.at(-1)!);
+    study.claim("11a", {
+      measured: first,
+      holds: first > 1 / 5 && first < 5,
+      note:
+        `Its square error is ${brief(total([simplified]))}, and it predicts ${brief(believed)}. In a separate run ` +
+        "with ten times the noise variance the error was 0.0088. The paper's case 2A also had other parameters.",
+    });
+    study.claim("11b", {
+      measured: second,
+      holds: second > 2,
+      note: `Marginal: against single ensembles it is ${listed(runs.map((run) => total([whole]) / total([run])))}.`,
+    });
   },
 };
 
