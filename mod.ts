@@ -17,4 +17,5 @@ export * from "./lib/mod.ts";
 export * from "./models/mod.ts";
 export * from "./filters/mod.ts";
 export * from "./exports/rank_histogram.ts";
+export * from "./exports/ocean_basin.ts";
 export * from "./exports/adjustment.ts";
