@@ -12,6 +12,7 @@ const named = (kind) => CATALOGUE.filter((part) => part.kind === kind);
 /** The options that a filter needs beyond members and localization. */
 const NEEDS = {
   augmenting: { filter: etkf, parameters: { memory: { std: 0.05 } } },
+  "central-forecast": { filter: etkf },
   estimating: { filter: etkf, estimator: { name: "innovation-noise" } },
   "scalar-grid-filter": { from: -5, to: 5 },
   "unstable-subspace-kalman": { threshold: 0.1 },
