@@ -1,6 +1,6 @@
 /**
  * The ways to keep an ensemble's spread honest, around any analysis: multiplicative inflation (Anderson and Anderson
- * 1999), additive inflation, relaxation to the prior's perturbations (Zhang et al. 2004) or to its spread (Whitaker and
+ * 1999), additive inflation, Gaussian or from a library of samples (Whitaker et al. 2008), relaxation to the prior's perturbations (Zhang et al. 2004) or to its spread (Whitaker and
  * Hamill 2012), and a random rotation (Sakov and Oke 2008).
  */
 import { InputError, NumericalError, shown } from "../../lib/errors.ts";
@@ -11,11 +11,20 @@ import type { Localization } from "../../lib/core/localization.ts";
 import { applyBounds, type Space } from "../../lib/core/model.ts";
 import type { Options, Settings } from "../../lib/core/options.ts";
 import { zeros } from "../../lib/math/allocation.ts";
-import { addScaled, type Matrix, scaleRows, shiftRows, temporaryCopy, updating } from "../../lib/math/matrix.ts";
+import {
+  addScaled,
+  type Matrix,
+  matrixOf,
+  requireShape,
+  scaleRows,
+  shiftRows,
+  temporaryCopy,
+  updating,
+} from "../../lib/math/matrix.ts";
 import { multiply } from "../../lib/math/product.ts";
 import type { Random } from "../../lib/math/random.ts";
 import { meanPreservingRotation } from "../../lib/math/rotation.ts";
-import { broadcast } from "../../lib/math/vector.ts";
+import { broadcast, indicesUpTo } from "../../lib/math/vector.ts";
 
 /** An estimator of the multiplicative inflation. Its state is plain data, and is saved with the filter's. */
 export interface InflationScheme<State = unknown> {
@@ -48,6 +57,11 @@ export const INFLATION = {
       about: "The standard deviation of centred noise added before each analysis.",
     },
     additiveCovariance: { type: "data", about: "The covariance matrix of that noise, in place of additiveStd." },
+    additiveSamples: {
+      type: "matrix",
+      about: "A library of perturbations, one a column. Each member is given one at random, less the mean of those drawn.",
+    },
+    additiveAfter: { type: "boolean", about: "Whether additive inflation comes after each analysis, and not before." },
     relaxPerturbations: {
       type: "number",
       min: 0,
@@ -140,10 +154,28 @@ function rotate(members: Matrix, random: Random): void {
   shiftRows(multiply(anomalies, meanPreservingRotation(members.columns, random), { out: members }), mean);
 }
 
+/** Gives each member a column of `samples`, less the mean of those given. None comes twice before all have come once. */
+function addSamples({ rows, columns, data }: Matrix, samples: Matrix, random: Random): void {
+  const order = indicesUpTo(samples.columns), chosen = new Int32Array(columns), library = samples.data;
+  for (let j = 0; j < columns; j++) {
+    const next = j % order.length, drawn = next + random.integer(order.length - next);
+    chosen[j] = order[drawn];
+    order[drawn] = order[next];
+    order[next] = chosen[j];
+  }
+  for (let i = 0; i < rows; i++) {
+    const from = i * samples.columns, to = i * columns;
+    let total = 0;
+    for (let j = 0; j < columns; j++) total += library[from + chosen[j]];
+    const centre = total / columns;
+    for (let j = 0; j < columns; j++) data[to + j] += library[from + chosen[j]] - centre;
+  }
+}
+
 /**
  * Wraps an analysis in what the options ask for. Multiplicative and then additive inflation come before it; the two
- * relaxations, toward the inflated prior, and then the rotation come after it. An adaptive scheme is told of
- * `localization`, the taper on the analysis's covariances.
+ * relaxations, toward the inflated prior, and then the rotation come after it. With `additiveAfter`, additive
+ * inflation comes last. An adaptive scheme is told of `localization`, the taper on the analysis's covariances.
  */
 export function withInflation(analysis: Analysis, options: InflationOptions, localization?: Localization): Analysis {
   const { inflation = 1, spreadLimit, additiveStd, additiveCovariance } = options;
@@ -165,29 +197,39 @@ export function withInflation(analysis: Analysis, options: InflationOptions, loc
       ? noise
       : noise = covarianceFrom(additiveStd, additiveCovariance, size, ["additiveStd", "additiveCovariance"]);
 
+  const samples = options.additiveSamples && matrixOf(options.additiveSamples);
+
+  function requireFit(size: number): void {
+    limits(size), additive(size);
+    if (samples) requireShape(samples, size, Math.max(2, samples.columns), 'use "additiveSamples"');
+  }
+
+  function addNoise(members: Matrix, space: Space, { random }: AnalysisContext): void {
+    const covariance = additive(space.size);
+    if (covariance?.variances.some((variance) => variance > 0)) {
+      addScaled(members, anomaliesOf(sampleGaussian(covariance, members.columns, random.fork("additive"))).anomalies);
+    }
+    if (samples) addSamples(members, samples, random.fork("samples"));
+  }
+
   function widen(members: Matrix, space: Space, context: AnalysisContext, state: State): number {
     const factor = scheme?.estimate(members, space, context, state.scheme, localization) ?? inflation as number;
     if (!(factor > 0 && factor < Infinity)) throw new NumericalError(`The inflation scheme gave the factor ${factor}.`);
     if (scheme) context.record("inflation", factor);
-    const limit = factor > 1 ? limits(space.size) : undefined, covariance = additive(space.size);
+    const limit = factor > 1 ? limits(space.size) : undefined;
     if (!limit) inflate(members, factor);
     else {inflateRows(
         members,
         moments(members).variance.map((v, i) => Math.max(1, Math.min(factor, limit[i] / Math.sqrt(v)))),
       );}
-    if (covariance?.variances.some((variance) => variance > 0)) {
-      addScaled(
-        members,
-        anomaliesOf(sampleGaussian(covariance, members.columns, context.random.fork("additive"))).anomalies,
-      );
-    }
+    if (!options.additiveAfter) addNoise(members, space, context);
     applyBounds(members, space.bounds);
     return limit ? 1 : factor;
   }
 
   return {
     start(space, members, random): State {
-      limits(space.size), additive(space.size);
+      requireFit(space.size);
       return { scheme: scheme?.start(random.fork("inflation")), inner: analysis.start?.(space, members, random) };
     },
     update: (given, space, context, state: State) =>
@@ -200,6 +242,7 @@ export function withInflation(analysis: Analysis, options: InflationOptions, loc
         if (options.relaxPerturbations) relaxPerturbations(members, prior, options.relaxPerturbations);
         if (options.relaxSpread) relaxSpread(members, prior, options.relaxSpread);
         if (options.rotate) rotate(members, context.random.fork("rotation"));
+        if (options.additiveAfter) addNoise(members, space, context);
         return logLikelihood;
       }),
   };

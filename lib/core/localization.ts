@@ -25,6 +25,10 @@ export const LOCALIZATION = {
       positive: true,
       about: "The same for the vertical factor. Without it, height is ignored.",
     },
+    verticalGrowth: {
+      type: "number",
+      about: "Adds this much to the vertical support for each unit of z, taken halfway between the two places.",
+    },
   },
 } as const;
 
@@ -89,6 +93,13 @@ const searched = new WeakSet<Places>();
 const keyOf = ({ sphere, periodX, periodY }: Metric, { support }: Localization): string =>
   `${sphere} ${periodX} ${periodY} ${support}`;
 
+/** The vertical support between two heights. It is the same both ways, so that a taper on covariances is symmetric. */
+function verticalSupportAt({ verticalSupport, verticalGrowth }: Localization, a: number, b: number): number {
+  const support = verticalGrowth ? verticalSupport! + verticalGrowth * (a + b) / 2 : verticalSupport!;
+  if (support > 0) return support;
+  throw new InputError(`Cannot localize at z = ${(a + b) / 2}: "verticalGrowth" makes the support there ${support}.`);
+}
+
 function search(metric: Metric, from: Places, to: Places, localization: Localization, inScope: boolean): Neighbours {
   const index = memo(
     indexes,
@@ -99,6 +110,9 @@ function search(metric: Metric, from: Places, to: Places, localization: Localiza
   const { support, verticalSupport } = localization, taper = TAPERS[localization.taper ?? "gaspari-cohn"];
   if (verticalSupport && !from.z && !to.z) {
     throw new InputError('Cannot localize in the vertical: "verticalSupport" is set, but no place has a height z.');
+  }
+  if (localization.verticalGrowth && !verticalSupport) {
+    throw new InputError('Cannot localize with "verticalGrowth": it needs a "verticalSupport" to grow from.');
   }
   if (metric.sphere && !(from.y && to.y)) {
     throw new InputError("Cannot localize on the sphere: a place has no latitude.");
@@ -119,7 +133,8 @@ function search(metric: Metric, from: Places, to: Places, localization: Localiza
     }
     for (let k = 0; k < found.count; k++) {
       const j = found.indices[k], rise = Number.isNaN(height) ? NaN : Math.abs(height - to.z![j]);
-      const weight = taper(found.distances[k] / support) * (rise > 0 ? taper(rise / verticalSupport!) : 1);
+      const vertical = rise > 0 ? taper(rise / verticalSupportAt(localization, height, to.z![j])) : 1;
+      const weight = taper(found.distances[k] / support) * vertical;
       if (weight > 0) indices[count] = j, weights[count++] = weight;
     }
     starts[i + 1] = count;
@@ -131,7 +146,8 @@ function search(metric: Metric, from: Places, to: Places, localization: Localiza
 /** For each place in `from`, the places in `to` under its taper. Repeated calls with the same objects cost nothing. */
 export function neighbours(metric: Metric, from: Places, to: Places, localization: Localization): Neighbours {
   const byTarget = lists.get(from) ?? lists.set(from, new WeakMap()).get(from)!;
-  const key = `${keyOf(metric, localization)} ${localization.taper} ${localization.verticalSupport}`;
+  const { taper, verticalSupport, verticalGrowth } = localization;
+  const key = `${keyOf(metric, localization)} ${taper} ${verticalSupport} ${verticalGrowth}`;
   return memo(byTarget, to, key, () => search(metric, from, to, localization, false));
 }
 

@@ -1,6 +1,7 @@
 /** One analysis of an ensemble that any model has left in files. */
 import { join } from "node:path";
 import { InputError, shown } from "../errors.ts";
+import { ForeignStateError } from "../core/analysis_grid.ts";
 import { diagonalCovariance } from "../core/covariance.ts";
 import { type Moments, moments } from "../core/ensemble.ts";
 import { gaussianErrors } from "../core/error_laws.ts";
@@ -263,6 +264,9 @@ async function analyzeStore(
   if (scheme && !statePath) {
     warn("Adaptive inflation starts afresh in each call unless --state names a file to carry it.");
   }
+  if (settings.ratioRate && !statePath) {
+    warn(`The spread ratios of ${settings.name} start afresh in each call unless --state names a file to carry them.`);
+  }
   const observations = readPointObservations(options.observations, store, options),
     predicted = predict(store, observations, options.pieceSize);
   const forecast = moments(predicted),
@@ -286,6 +290,9 @@ async function analyzeStore(
     do outcome = writeAnalysis(task, writer, options); while (writer.needsRewrite());
     state = statePath ? pack(STATE, { owner, calls: (saved?.calls ?? 0) + 1, state: outcome.state }) : undefined;
     writer.commit();
+  } catch (error) {
+    if (!(error instanceof ForeignStateError)) throw error;
+    throw new InputError(`Cannot use ${statePath}: it belongs to another grid. ${error.message} Use another file.`);
   } finally {
     writer.discard();
   }
