@@ -81,7 +81,9 @@ export interface PointTransform extends Pick<TransformInputs, "method" | "parame
   amplitude(ratio: number): number;
 }
 
-type Resolved = GridTransformOptions & Required<Pick<Options<typeof GRID_TRANSFORM>, "leastRatio" | "mostRatio" | "ratioRate">>;
+type Resolved =
+  & GridTransformOptions
+  & Required<Pick<Options<typeof GRID_TRANSFORM>, "leastRatio" | "mostRatio" | "ratioRate">>;
 
 interface State {
   /** The points that the ratios belong to. */
@@ -131,6 +133,9 @@ function gridAnalysis(name: string, options: Resolved, transform: PointTransform
     }
     if (!covariance.diagonal) {
       throw new InputError(`Cannot run ${name} with correlated observation errors. Use letkf, which takes them.`);
+    }
+    if (transform.method !== "kalman" && batch.error.name !== "gaussian") {
+      context.warn(`${name} weighs members as if the observations' errors were Gaussian, and they are not.`);
     }
     const near = neighboursInScope(space.geometry!, grid.places, requirePlaces(batch, name), options.localization);
     const seen = whitened(members, batch, temporary(batch.values.length, columns));

@@ -20,7 +20,12 @@ export const INCREMENTAL_UPDATE = {
   create: incrementalUpdate,
   options: {
     filter: { type: "part", of: "filter", required: true, about: "It is an ensemble filter that needs no model." },
-    steps: { type: "integer", min: 1, required: true, about: "It is the number of model steps that share an increment." },
+    steps: {
+      type: "integer",
+      min: 1,
+      required: true,
+      about: "It is the number of model steps that share an increment.",
+    },
     stepsBefore: {
       type: "integer",
       min: 0,

@@ -17,8 +17,12 @@ export interface JitterRamp {
 export function jitterRamp(name: string, ramp: Required<JitterRamp>): (ratio: number) => number {
   const { leastJitter, mostJitter, jitterFrom, jitterUpTo } = ramp;
   const refuse = (cause: string) => new InputError(`Cannot set up ${name}: ${cause}.`);
-  if (leastJitter > mostJitter) throw refuse(`"leastJitter" is ${leastJitter}, above the "mostJitter" of ${mostJitter}`);
-  if (jitterFrom >= jitterUpTo) throw refuse(`"jitterFrom" is ${jitterFrom}, not below the "jitterUpTo" of ${jitterUpTo}`);
+  if (leastJitter > mostJitter) {
+    throw refuse(`"leastJitter" is ${leastJitter}, above the "mostJitter" of ${mostJitter}`);
+  }
+  if (jitterFrom >= jitterUpTo) {
+    throw refuse(`"jitterFrom" is ${jitterFrom}, not below the "jitterUpTo" of ${jitterUpTo}`);
+  }
   return (ratio) => {
     const share = Math.min(1, Math.max(0, (ratio - jitterFrom) / (jitterUpTo - jitterFrom)));
     return leastJitter + share * (mostJitter - leastJitter);

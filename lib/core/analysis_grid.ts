@@ -79,7 +79,11 @@ function vertical(given: GridOptions["gridHeights"]): Bracket {
     if (Number.isNaN(z)) return exactly(z);
     const above = heights.findIndex((height) => height > z);
     if (above <= 0) return exactly(heights.at(above)!);
-    return between(heights[above - 1], heights[above], (z - heights[above - 1]) / (heights[above] - heights[above - 1]));
+    return between(
+      heights[above - 1],
+      heights[above],
+      (z - heights[above - 1]) / (heights[above] - heights[above - 1]),
+    );
   };
 }
 

@@ -94,7 +94,12 @@ export function firstProjection({ near, seen, noise }: TransformInputs): { gram:
   const { formWork, project } = gridTransformsKernels(), members = noise.rows;
   const gram = matrix(members, members), projection = matrix(members, 1);
   scoped(() => {
-    const lists = [input(near.indices), input(near.weights), input(seen.anomalies.data), input(seen.innovation)] as const;
+    const lists = [
+      input(near.indices),
+      input(near.weights),
+      input(seen.anomalies.data),
+      input(seen.innovation),
+    ] as const;
     project(members, near.starts[1], ...lists, output(gram.data), output(projection.data), reserve(formWork(members)));
   });
   return { gram: scale(gram, members - 1), projection: scale(projection, members - 1).data };

@@ -50,7 +50,8 @@ const encoded = (values: Float64Array): string => new Uint8Array(Float32Array.fr
 export const decoded = (text: string): Float64Array =>
   new Float64Array(new Float32Array(Uint8Array.fromBase64(text).buffer));
 
-export const modelOf = ({ truncation }: World): PrimitiveEquations => primitiveEquations({ truncation, levels: LEVELS });
+export const modelOf = ({ truncation }: World): PrimitiveEquations =>
+  primitiveEquations({ truncation, levels: LEVELS });
 
 /** The group of a field on a level. Surface pressure comes after them all. */
 export const groupOf = (field: typeof FIELDS[number], level: number): number => FIELDS.indexOf(field) * LEVELS + level;
@@ -59,7 +60,9 @@ export const GROUPS = FIELDS.length * LEVELS + 1;
 /** The rows that are verified against the truth: the winds and temperatures at every second point each way. */
 export function verifiedRows({ sphere }: PrimitiveEquations): number[] {
   const width = sphere.longitudes.length;
-  return range(FIELDS.length * LEVELS * sphere.areas.length).filter((i) => i % 2 === 0 && Math.floor(i / width) % 2 === 0);
+  return range(FIELDS.length * LEVELS * sphere.areas.length).filter((i) =>
+    i % 2 === 0 && Math.floor(i / width) % 2 === 0
+  );
 }
 
 /** Stations at random, three quarters of them in the north. */
@@ -80,7 +83,8 @@ export function networkOf(world: World, model: PrimitiveEquations): (cycle: numb
   const [all, few] = [1, 3].map((stride) => {
     const readings = stations.flatMap((station, k) =>
       range(k % stride ? 0 : GROUPS).map((group) => {
-        const field = FIELDS[Math.floor(group / LEVELS)] ?? "ps", level = group < GROUPS - 1 ? group % LEVELS : LEVELS - 1;
+        const field = FIELDS[Math.floor(group / LEVELS)] ?? "ps",
+          level = group < GROUPS - 1 ? group % LEVELS : LEVELS - 1;
         return { ...station, z: heights[level], field, group, reported: level > 0 || k % 4 === 0 };
       })
     ).filter(({ reported }) => reported);
@@ -110,13 +114,19 @@ function leadIn(model: PrimitiveEquations, truth: PrimitiveEquations, state: Flo
 /** The stations read the truth on its own grid, so they see scales that the model lacks. */
 export function natureRun(world: World): Nature {
   const model = modelOf(world), random = new Random(world.seed), rows = verifiedRows(model);
-  const truth = primitiveEquations({ truncation: world.truthTruncation, levels: LEVELS, spinUpTime: SPIN_UP - LIBRARY - 1 });
+  const truth = primitiveEquations({
+    truncation: world.truthTruncation,
+    levels: LEVELS,
+    spinUpTime: SPIN_UP - LIBRARY - 1,
+  });
   const state = truth.spinUp!(random.fork("truth")), library = leadIn(model, truth, state);
   const network = networkOf(world, truth), values: string[] = [], truths: string[] = [];
   for (let cycle = 0; cycle < world.days * CYCLES_A_DAY; cycle++) {
     integrate(truth, state, { start: 0, end: 1 / CYCLES_A_DAY });
     const { operator, error } = network(cycle);
-    values.push(encoded(addScaled(operator.apply(asColumn(state)), error.sample(1, random.fork("errors", cycle))).data));
+    values.push(
+      encoded(addScaled(operator.apply(asColumn(state)), error.sample(1, random.fork("errors", cycle))).data),
+    );
     if ((cycle + 1) % CYCLES_A_DAY === 0) truths.push(encoded(pick(model.regrid(state, truth).data, rows)));
   }
   return { ...world, ...library, values, truths };

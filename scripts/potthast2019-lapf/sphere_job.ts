@@ -167,11 +167,14 @@ export function sphereRun(task: SphereTask): SphereResult {
 
   try {
     for (const [step, rejectBeyond] of cyclesOf(task, stage, sphereFilter(task, model, inspect))) {
-      const { time, forecast } = step, variance = (field: "T" | "u") => model.field(forecast.variance, field, MIDDLE).data;
+      const { time, forecast } = step,
+        variance = (field: "T" | "u") => model.field(forecast.variance, field, MIDDLE).data;
       result.innovations.push(innovationsOf(stage, step, rejectBeyond));
       addSpread(spreads, variance("T"), shares);
       if (Number.isInteger(time)) result.errors.push(stage.errorsOf(forecast.mean, time));
-      if (task.starts.includes(time)) result.forecasts.push(forecastScores(stage, step.analysis.members!, time, task.leads));
+      if (task.starts.includes(time)) {
+        result.forecasts.push(forecastScores(stage, step.analysis.members!, time, task.leads));
+      }
       if (time === task.looks.maps) result.maps = { T: variance("T").map(Math.sqrt), u: variance("u").map(Math.sqrt) };
       if (time === task.looks.comparison) Object.assign(result, reanalyses(task, model, step, places!));
     }

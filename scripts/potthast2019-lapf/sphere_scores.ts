@@ -11,7 +11,17 @@ import {
   type Step,
 } from "@sextant/sextant";
 import { addError, addForecast, emptyTally, range, type Tally } from "./methods.ts";
-import { CYCLES_A_DAY, decoded, FIELDS, GROUPS, LEVELS, modelOf, type Nature, networkOf, verifiedRows } from "./nature.ts";
+import {
+  CYCLES_A_DAY,
+  decoded,
+  FIELDS,
+  GROUPS,
+  LEVELS,
+  modelOf,
+  type Nature,
+  networkOf,
+  verifiedRows,
+} from "./nature.ts";
 
 /** A nature run, unpacked. */
 export interface Stage {
@@ -22,7 +32,10 @@ export interface Stage {
 }
 
 export function stageOf(nature: Nature): Stage {
-  const model = modelOf(nature), network = networkOf(nature, model), rows = verifiedRows(model), { areas } = model.sphere;
+  const model = modelOf(nature),
+    network = networkOf(nature, model),
+    rows = verifiedRows(model),
+    { areas } = model.sphere;
   return {
     model,
     batches: nature.values.map((text, k) => ({ ...network(k), time: (k + 1) / CYCLES_A_DAY, values: decoded(text) })),

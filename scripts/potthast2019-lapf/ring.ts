@@ -1,0 +1,145 @@
+/** The LAPF on stand-in L. */
+import {
+  type AnalysisPoint,
+  anomaliesOf,
+  distance,
+  dot,
+  gaspariCohn,
+  lapf,
+  lorenz96,
+  mean,
+  multiplyVector,
+  observe,
+  pseudoInverse,
+  sum,
+  taperWeight,
+  twin,
+} from "@sextant/sextant";
+import { barChart, fieldChart } from "@sextant/sextant/plot";
+import { brief, judged, listed, type Section } from "@sextant/sextant/report";
+import { mapValues, ringForecastCharts, ringTable, spreadCharts } from "./charts.ts";
+import { type Method, range } from "./methods.ts";
+import { RING_MEMBERS, type RingResult } from "./ring_job.ts";
+import { LAPF, meanOver, PAPER_LETKF, RING_LETKF, ringRuns, type SizeName } from "./runs.ts";
+
+function normalized(logs: number[]): number[] {
+  const weights = logs.map((value) => Math.exp(value - Math.max(...logs))), total = mean(weights);
+  return weights.map((weight) => weight / total);
+}
+
+/** Equation 15, with a pseudo-inverse. */
+function projectedWeights({ gram, projection }: AnalysisPoint): number[] {
+  const centre = multiplyVector(pseudoInverse(gram), projection);
+  return normalized(
+    range(centre.length).map((l) => {
+      const gap = centre.map((value, k) => value - +(k === l));
+      return -dot(gap, multiplyVector(gram, gap)) / 2;
+    }),
+  );
+}
+
+const weights: Section<SizeName> = {
+  gives: ["1"],
+  run(study) {
+    const model = lorenz96(), localization = gaspariCohn({ support: 7.3 }), points: AnalysisPoint[] = [];
+    const filter = lapf({ members: 40, localization, inspect: ({ at }) => points.push(...range(model.size).map(at)) });
+    const observations = observe({ stride: 2, errorStd: 0.5 });
+    const [{ forecast, batch }] = twin({ model, observations, cycles: 1, seed: study.seed("weights") }).steps(filter);
+    const { mean: centre, anomalies } = anomaliesOf(batch.operator.apply(forecast.members!)),
+      geometry = model.geometry!;
+    const gaps = points.flatMap((point, i) => {
+      const tapers = batch.values.map((_, j) =>
+        taperWeight(localization, distance(geometry, geometry.places, i, batch.places!, j))
+      );
+      const misfit = (l: number) =>
+        sum(batch.values.map((value, j) => tapers[j] * ((value - centre[j] - anomalies.data[40 * j + l]) / 0.5) ** 2));
+      const classical = normalized(range(40).map((l) => -misfit(l) / 2)), projected = projectedWeights(point);
+      return classical.flatMap((weight, l) => [weight - projected[l], weight - point.weights[l]]);
+    });
+    const largest = Math.max(...gaps.map((gap) => Math.abs(gap) / 40));
+    study.claim("1", { measured: largest, holds: largest < 1e-10 });
+  },
+};
+
+function survivorShares(runs: RingResult[]): number[] {
+  const counts = range(RING_MEMBERS + 1).map((count) => sum(runs.map((run) => run.survivors[count])));
+  return counts.map((count) => 100 * count / sum(counts));
+}
+
+const meanSurvivors = (runs: RingResult[]) => sum(survivorShares(runs).map((share, count) => share * count / 100));
+
+const skill: Section<SizeName> = {
+  gives: ["fig1-ring", "fig2-ring", "fig3-ring", "fig5-ring", "fig6-ring", "2", "4a", "4b", "5", "6a", "6b"],
+  async run(study) {
+    const [particles, tuned, relaxed] = await ringRuns(study, [LAPF, RING_LETKF, PAPER_LETKF]);
+    const [dense] = await ringRuns(study, [LAPF], { stride: 1 });
+    const runs = { "LAPF": particles, "LETKF, RTPP 0.3": tuned, "LETKF, RTPP 0.75": relaxed };
+    study.figure(
+      "fig1-ring",
+      "Stand-in L: the members with at least the mean weight, over all points and cycles.",
+      barChart({
+        title: "Surviving members of 40",
+        width: 560,
+        x: "Members with w ≥ 1",
+        y: "Analysis points (%)",
+        categories: range(RING_MEMBERS + 1),
+        series: [
+          { name: "20 observations", values: survivorShares(particles) },
+          { name: "40 observations", values: survivorShares(dense) },
+        ],
+      }),
+    );
+    const axes = { x: "Analysis member", y: "Forecast member", color: "W", diverging: true };
+    const transform = fieldChart({
+      title: "The LAPF's transform",
+      ...axes,
+      values: particles[0].transform!,
+      width: 240,
+    });
+    study.figure("fig2-ring", "Stand-in L: the transform of one point in the last cycle.", transform);
+    study.table("fig3-ring", "Stand-in L: innovations, and errors against the truth.", ringTable(runs));
+    const spreads = spreadCharts(mapValues(runs, ([run]) => run.spreads), "L");
+    study.figure("fig5-ring", "Stand-in L: the spread of the first guess, from identical members.", spreads);
+    study.figure("fig6-ring", "Stand-in L: forecasts from every tenth cycle.", ringForecastCharts(runs));
+
+    study.claim("2", judged(particles.map((run) => run.rmse.forecast), (error) => Math.abs(error - 0.83) <= 0.12));
+    const ratios = particles.map((run, k) => run.rmse.forecast / tuned[k].rmse.forecast);
+    study.claim("4a", judged(ratios, (ratio) => ratio >= 1.03 && ratio <= 1.3));
+    study.claim("4b", judged(ratios, (ratio) => ratio >= 1.1 && ratio <= 1.15));
+    const plateaus = particles.map(({ spreads: { mean: series } }) => {
+      const quarter = Math.floor(series.length / 4);
+      return mean(series.slice(-quarter)) / mean(series.slice(quarter, 2 * quarter));
+    });
+    study.claim("5", judged(plateaus, (ratio) => Math.abs(ratio - 1) <= 0.2));
+    study.claim("6a", judged(particles.map((run) => meanSurvivors([run])), (count) => count >= 6 && count <= 15));
+    const counts = [particles, dense].map(meanSurvivors);
+    study.claim("6b", { measured: listed(counts), holds: counts[1] < counts[0] });
+  },
+};
+
+const ABLATIONS: Record<string, Method> = {
+  "LAPF": LAPF,
+  "(a) Fixed jitter": { name: "lapf", mostJitter: 0.02 },
+  "(b) Resampling alone": { name: "lapf", leastJitter: 0, mostJitter: 0, additiveStd: 0 },
+  "(c) No localization": { name: "lapf", localization: { taper: "boxcar", support: 20 } },
+};
+
+const ablation: Section<SizeName> = {
+  gives: ["ablation", "3a", "3b", "3c"],
+  async run(study) {
+    const found = await ringRuns(study, Object.values(ABLATIONS));
+    const named = Object.fromEntries(Object.keys(ABLATIONS).map((name, k) => [name, found[k]]));
+    study.table("ablation", "Stand-in L: the LAPF without each of its parts.", ringTable(named));
+    const errors = found.map((runs) => meanOver(runs, (run) => run.rmse.forecast));
+    const spreads = found.map((runs) => meanOver(runs, (run) => run.spread));
+    const collapse = (k: number) => ({
+      measured: listed([errors[k], spreads[k]]),
+      holds: errors[k] > 3 && spreads[k] < 0.4,
+    });
+    study.claim("3a", collapse(1));
+    study.claim("3b", collapse(2));
+    study.claim("3c", { measured: brief(errors[3] / errors[0]), holds: errors[3] > errors[0] });
+  },
+};
+
+export const RING = [weights, skill, ablation];
