@@ -11,10 +11,10 @@ import {
   transformCross, transformPlane, transformTile,
 } from "./two_layer_periodic_grid";
 
-// Offsets in a table. UNIT is the wavenumber of the longest wave. A layer's ψ is OWN_FIELD times its field of the state
-// plus OTHER_FIELD times the other, and OWN_LAYER and OTHER_LAYER lead back.
+// Offsets in a table. UNIT is the wavenumber of the longest wave. TO_LAYERS holds the factors of `mixLanes` that give
+// the layers' ψ from the two fields of a state, and TO_FIELDS those that lead back.
 const UNIT = 0, COUPLING = 16, WIND = 32, GRADIENT = 48, DRAG = 64;
-const OWN_FIELD = 80, OTHER_FIELD = 96, OWN_LAYER = 112, OTHER_LAYER = 128, INVERSION = 144;
+const TO_LAYERS = 80, TO_FIELDS = 112, INVERSION = 144;
 
 @inline function spectrumBytes(n: i32): usize { return pairs(2 * planeColumns(n) * (highestWave(n) + 1)); }
 
@@ -119,7 +119,7 @@ function readMember(n: i32, member: usize, stride: usize, table: usize, roots: u
     for (let j = 0; j < rows; j++) {
       for (let x = 0; x < n; x++, member += stride) {
         const fields = f64x2(load<f64>(member), load<f64>(member + second));
-        v128.store(tiles + pairs(x * rows + j), mixLanes(table + OWN_FIELD, fields));
+        v128.store(tiles + pairs(x * rows + j), mixLanes(table + TO_LAYERS, fields));
       }
     }
     fill(2 * n * rows, 0, tiles + pairs(n * rows));
@@ -149,7 +149,7 @@ function writeMember(n: i32, member: usize, stride: usize, table: usize, roots: 
     const psi = transformTile(n, rows, tiles, tiles, roots);
     for (let j = 0; j < rows; j++) {
       for (let x = 0; x < n; x++, member += stride) {
-        const fields = mixLanes(table + OWN_LAYER, v128.load(psi + pairs(x * rows + j)));
+        const fields = mixLanes(table + TO_FIELDS, v128.load(psi + pairs(x * rows + j)));
         store<f64>(member, low(fields));
         store<f64>(member + second, high(fields));
       }

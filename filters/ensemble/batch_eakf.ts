@@ -73,7 +73,7 @@ function adjust(members: Matrix, batch: Batch): void {
 
 /**
  * The batch ensemble adjustment Kalman filter. For linear observations its mean and covariance are those of `etkf` and
- * of the serial `eakf`, but its members are not: each analysis turns them.
+ * of the serial `eakf`, but in general its members are not.
  *
  * @example
  * ```ts

@@ -38,6 +38,7 @@ import {
   LOCALIZED,
 } from "./ensemble_kalman.ts";
 import { GAIN_INFLATION } from "./inflation.ts";
+import { OBSERVE_MEAN, whitenedInScope } from "./observed_mean.ts";
 import { factorTapered, type Perturbations, standardPerturbations } from "./perturbations.ts";
 import { multiplyTapered, solveTapered, taperedProducts } from "./tapered_covariance.ts";
 
@@ -54,10 +55,13 @@ export const ENKF = {
     gainInflation: GAIN_INFLATION,
     perturbations: {
       type: "text",
-      choices: ["centred", "independent", "none"],
+      choices: ["centred", "whitened", "independent", "none"],
       default: "centred",
-      about: "The observations' perturbations: with their mean removed, as drawn, or left out as in Evensen (1994).",
+      about:
+        "The observations' perturbations: with their mean removed; also scaled so that their sample covariance is " +
+        "R, as far as their rank allows; as drawn; or left out as in Evensen (1994).",
     },
+    observeMean: OBSERVE_MEAN,
     sampledErrors: {
       type: "boolean",
       about: "Whether the gain takes the perturbations' sample covariance for R. It needs more than half as many " +
@@ -79,9 +83,15 @@ function memberInnovations(perturbations: Matrix, { anomalies, innovation }: Whi
 }
 
 /** Adds X Sᵀ (I + S Sᵀ)⁻¹ D, which is also X (I + Sᵀ S)⁻¹ Sᵀ D, solving in the smaller space. */
-function updateGlobally(members: Matrix, { batch, random }: AnalysisContext, kind: Perturbations, gain: number): void {
+function updateGlobally(
+  members: Matrix,
+  { batch, random }: AnalysisContext,
+  kind: Perturbations,
+  gain: number,
+  observeMean?: boolean,
+): void {
   const { rows: size, columns: n } = members, count = batch.values.length;
-  const seen = whitened(members, batch, temporary(count, n)), s = seen.anomalies;
+  const seen = whitenedInScope(members, batch, observeMean), s = seen.anomalies;
   const innovations = memberInnovations(standardPerturbations(s, kind, random), seen);
   if (gain !== 1) scale(s, gain);
   const x = anomaliesOf(members, gain, temporary(size, n)).anomalies;
@@ -166,7 +176,7 @@ export function enkf(
     if (localization) {
       updateLocalized(members, space, context, perturbations!, gainInflation, localization, solverTolerance);
     } else if (sampledErrors) updateWithSampledErrors(members, context, perturbations!, gainInflation);
-    else updateGlobally(members, context, perturbations!, gainInflation);
+    else updateGlobally(members, context, perturbations!, gainInflation, resolved.observeMean);
   });
   if (options.sampledErrors && (options.localization || options.perturbations === "none")) {
     throw new InputError('Cannot set up enkf: "sampledErrors" needs perturbations, and no localization.');
@@ -174,5 +184,8 @@ export function enkf(
   if (options.solverTolerance && !options.localization) {
     throw new InputError('Cannot set up enkf: "solverTolerance" goes with "localization".');
   }
-  return options.localization ? filter : inPieces(filter);
+  if (options.observeMean && (options.localization || options.sampledErrors)) {
+    throw new InputError('Cannot set up enkf: "observeMean" goes with neither "localization" nor "sampledErrors".');
+  }
+  return options.localization || options.observeMean ? filter : inPieces(filter);
 }

@@ -5,7 +5,7 @@
  */
 import { anomaliesOf } from "../../lib/core/ensemble.ts";
 import type { Options } from "../../lib/core/options.ts";
-import { type Whitened, whitened } from "../../lib/core/whitening.ts";
+import type { Whitened } from "../../lib/core/whitening.ts";
 import { cholesky, solveCholesky } from "../../lib/math/cholesky.ts";
 import { inverseSqrt } from "../../lib/math/decompositions.ts";
 import {
@@ -25,6 +25,7 @@ import { scoped } from "../../lib/wasm/memory.ts";
 import { eigenvectorTransform } from "./eigenvector_root.ts";
 import type { EnsembleFilter } from "./ensemble_filter.ts";
 import { ENSEMBLE_KALMAN, ensembleKalmanFilter, type EnsembleKalmanOptions, inPieces } from "./ensemble_kalman.ts";
+import { OBSERVE_MEAN, whitenedInScope } from "./observed_mean.ts";
 
 /** The declaration of {@linkcode etkf}. */
 export const ETKF = {
@@ -41,6 +42,7 @@ export const ETKF = {
       about: "The root of the transform: symmetric, which is the default; scaled eigenvectors as in Bishop et al. " +
         "(2001), which move the members' mean off the Kalman mean; or those with that mean restored.",
     },
+    observeMean: OBSERVE_MEAN,
   },
 } as const;
 
@@ -124,10 +126,10 @@ export function etkfUpdate(members: Matrix, seen: Whitened): void {
  * ```
  */
 export function etkf(options: Options<typeof ETKF> & EnsembleKalmanOptions): EnsembleFilter {
-  const filter = ensembleKalmanFilter(ETKF, options, ({ squareRoot = "symmetric" }) => (members, _space, { batch }) => {
-    const seen = whitened(members, batch, temporary(batch.values.length, members.columns));
+  const filter = ensembleKalmanFilter(ETKF, options, (resolved) => (members, _space, { batch }) => {
+    const { squareRoot = "symmetric", observeMean } = resolved, seen = whitenedInScope(members, batch, observeMean);
     if (squareRoot === "symmetric") etkfUpdate(members, seen);
     else applyTransform(members, eigenvectorTransform(seen, squareRoot === "centred-eigenvectors"));
   });
-  return inPieces(filter);
+  return options.observeMean ? filter : inPieces(filter);
 }

@@ -9,8 +9,8 @@ import type { Gaussian } from "../../lib/core/exact_moments.ts";
 import type { Filter } from "../../lib/core/filter.ts";
 import { type Interval, type Model, stepsOf } from "../../lib/core/model.ts";
 import { type Options, resolveOptions, type Settings, settingsOf } from "../../lib/core/options.ts";
-import { addScaled, asColumn, copyOf, scale, transpose } from "../../lib/math/matrix.ts";
-import { gaussianFilter } from "./gaussian_filter.ts";
+import { addScaled, addToDiagonal, asColumn, copyOf, scale, transpose } from "../../lib/math/matrix.ts";
+import { gaussianEstimate, gaussianFilter } from "./gaussian_filter.ts";
 
 export type { Gaussian } from "../../lib/core/exact_moments.ts";
 export { gaussianEstimate } from "./gaussian_filter.ts";
@@ -39,6 +39,11 @@ export const EKF = {
       positive: true,
       default: 1,
       about: "The factor on the forecast's standard deviations before each analysis.",
+    },
+    randomInflation: {
+      type: "number",
+      min: 0,
+      about: "After each analysis, every variance gains its own uniform draw from 0 to this, as in Yang et al. (2006).",
     },
   },
 } as const;
@@ -72,6 +77,19 @@ function linearisingFilter(settings: Settings, exact: boolean, inflation: number
   });
 }
 
+/** The filter with a uniform draw from 0 to `most` added to each variance after each analysis. */
+function withRandomInflation(filter: Filter<Gaussian>, most: number): Filter<Gaussian> {
+  return {
+    ...filter,
+    analyze(state, cycle) {
+      const estimate = filter.analyze(state, cycle);
+      if (cycle.batch.values.length === 0) return estimate;
+      state.covariance = addToDiagonal(copyOf(state.covariance), state.mean.map(() => most * cycle.random.uniform()));
+      return gaussianEstimate(state, estimate.logLikelihood);
+    },
+  };
+}
+
 /**
  * The Kalman filter.
  *
@@ -89,5 +107,6 @@ export function kalman(options: Options<typeof KALMAN> = {}): Filter<Gaussian> {
 /** The extended Kalman filter. */
 export function ekf(options: Options<typeof EKF> = {}): Filter<Gaussian> {
   const resolved = resolveOptions(EKF, options);
-  return linearisingFilter(settingsOf(EKF, resolved), false, resolved.inflation);
+  const filter = linearisingFilter(settingsOf(EKF, resolved), false, resolved.inflation);
+  return resolved.randomInflation ? withRandomInflation(filter, resolved.randomInflation) : filter;
 }
