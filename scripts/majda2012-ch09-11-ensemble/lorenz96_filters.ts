@@ -118,7 +118,7 @@ function snapshotChart(title: string, { truth, observed }: Snapshot, stride: num
   const series: Series[] = [
     ...lines,
     { name: "truth", y: truth, style: "dashed", color: "black" },
-    { name: "observed", x: observed.map((_, i) => 1 + i * stride), y: observed, style: "points", color: "#d55e00" },
+    { name: "observed", x: observed.map((_, i) => 1 + i * stride), y: observed, style: "points", color: "#777777" },
   ];
   return lineChart({ title, x: "Variable", y: "u", width: 380, height: 150, series });
 }

@@ -49,7 +49,7 @@ export function scoreRun(experiment: S.Experiment, filter: S.Filter, scoring: Sc
     }
   } catch (error) {
     if (!(error instanceof S.DivergenceError)) throw error;
-    overflow = error.cycle + 1;
+    overflow = error.cycle;
   }
   const cycles = Math.max(1, sums.cycles), pooled = Math.sqrt(sums.squares / cycles);
   return { rms: sums.errors / cycles, pooled, correlation: sums.correlations / cycles, overflow };

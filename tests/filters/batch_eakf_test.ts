@@ -93,3 +93,21 @@ Deno.test("the eigenvector root's columns are orthogonal and grow, and it serves
   S.transformEachDomain(local, { size: 8, geometry: S.ring(8) }, batch, everywhere, eigenvectorTransform);
   assertClose(local, analyzed(S.etkf({ members, squareRoot: "eigenvectors" }), x, batch), 1e-10);
 });
+
+Deno.test("an overflow ends a run as a result, in the forecast or in an eigensolver", () => {
+  for (
+    const [model, errorStd, initialStd] of [[S.lorenz96(), 1, 300], [
+      S.linear({ matrix: S.identity(2) }),
+      1e-100,
+      1e100,
+    ]]
+  ) {
+    const observations = S.observe({ stride: 2, everySteps: 4, errorStd });
+    const experiment = S.twin({ model, observations, truthStart: 1, cycles: 5, initialStd });
+    for (const filter of [S.batchEakf({ members: 8 }), S.etkf({ members: 8, squareRoot: "eigenvectors" })]) {
+      const { diverged, rmse } = experiment.run(filter);
+      assertEquals(diverged.cycle, 1);
+      assert(Number.isNaN(rmse.analysis));
+    }
+  }
+});
