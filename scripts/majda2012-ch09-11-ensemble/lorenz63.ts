@@ -31,8 +31,8 @@ function usual(method: Lorenz63Run["method"], steps: number, observed = "xyz"): 
 }
 
 /** The median, least and median pooled error of each set-up. A run that overflows counts as the worst. */
-async function summaries(study: Study, runs: Lorenz63Run[]) {
-  const seeds = Array.from({ length: study.sizes.repetitions }, (_, k) => study.seed("lorenz63", k));
+async function summaries(study: Study, runs: Lorenz63Run[], repetitions = study.sizes.repetitions) {
+  const seeds = Array.from({ length: repetitions }, (_, k) => study.seed("lorenz63", k));
   return (await study.jobs(lorenz63Scores, runs.map((run) => ({ ...run, seeds })))).map((scores) => {
     const [errors, pooled] = (["rms", "pooled"] as const).map((key) => scores.map((s) => s.overflow ? 1e9 : s[key]));
     const overflows = scores.filter(({ overflow }) => overflow).length;
@@ -40,8 +40,8 @@ async function summaries(study: Study, runs: Lorenz63Run[]) {
   });
 }
 
-async function medians(study: Study, runs: Lorenz63Run[]): Promise<number[]> {
-  return (await summaries(study, runs)).map(({ median }) => median);
+async function medians(study: Study, runs: Lorenz63Run[], repetitions?: number): Promise<number[]> {
+  return (await summaries(study, runs, repetitions)).map(({ median }) => median);
 }
 
 async function table(study: Study, id: string, steps: number): Promise<void> {
@@ -98,12 +98,16 @@ async function tableClaims(study: Study): Promise<void> {
   study.claim("1a", { measured: listed(all), holds: all.every((v, i) => Math.abs(v - PRINTED[8][i][0]) <= 0.1) });
   study.claim("1b", { measured: listed(fromY), holds: fromY.every((v) => v >= 0.3 && v <= 0.7) });
   study.claim("2", { measured: listed(fromZ), holds: fromZ.every((v) => v > 3) });
-  const [enkf, ...roots] = await summaries(study, FIGURES["fig9.5"]);
-  study.claim("4a", { measured: enkf.median, holds: enkf.median >= 0.55 && enkf.median <= 1.2 });
+  const [enkf, ...roots] = await summaries(study, FIGURES["fig9.5"], study.sizes.closeRepetitions);
+  study.claim("4a", {
+    measured: enkf.median,
+    holds: enkf.median >= 0.55 && enkf.median <= 1.2,
+    note: "Marginal: the filter does better than print, so the median lies near the lower limit. Seed 3 gives 0.53.",
+  });
   study.claim("4b", {
     measured: `${listed(roots.map(({ median }) => median))} against ${brief(enkf.median)}`,
     holds: roots.every(({ median }) => median < enkf.median),
-    note: `The best of ${study.sizes.repetitions} runs give ${
+    note: `The best of ${study.sizes.closeRepetitions} runs give ${
       listed(roots.map(({ best }) => best))
     }. The book shows one.`,
   });
@@ -121,11 +125,13 @@ async function variants(study: Study): Promise<void> {
       return [labelOf(runs[i]), runs[i].steps / 100, brief(median), brief(best), overflows];
     }),
   });
-  const [, many, , few] = await medians(study, ENKF_RUNS), roots = await medians(study, ROOT_RUNS);
+  const [, many, , few] = await medians(study, ENKF_RUNS);
+  const roots = await medians(study, ROOT_RUNS, study.sizes.closeRepetitions);
   study.claim("3a", { measured: `${brief(few)} against ${brief(many)}`, holds: few > 3 * many });
   study.claim("3b", {
     measured: `${listed([roots[1], roots[3]])} against ${listed([roots[0], roots[2]])}`,
     holds: roots[1] < roots[0] && roots[3] < roots[2],
+    note: "Marginal: without inflation only some runs lose the truth, so their median varies much from seed to seed.",
   });
 }
 

@@ -2,7 +2,8 @@
 import type * as Report from "@sextant/sextant/report";
 
 export const SIZES = {
-  repetitions: { quick: 15, full: 50, paper: 1, about: "Runs of each set-up on Lorenz-63." },
+  repetitions: { quick: 11, full: 50, paper: 1, about: "Runs of each set-up on Lorenz-63." },
+  closeRepetitions: { quick: 50, full: 50, paper: 1, about: "Runs behind the close claims 3b and 4a." },
   spdeCycles: { quick: 100, full: 500, paper: null, about: "Cycles of each run on stochastic advection." },
   climateTime: { quick: 500, full: 10_000, about: "Time units of each climate of Lorenz-96." },
   lyapunovTime: { quick: 100, full: 1000, paper: null, about: "Time units for Lyapunov exponents." },
