@@ -41,7 +41,7 @@ export {
   type WindowStage,
 } from "./ensemble/growing_window.ts";
 export * from "./ensemble/inflation.ts";
-export * from "./ensemble/letkf.ts";
+export { LETKF, letkf } from "./ensemble/letkf.ts";
 export * from "./ensemble/local.ts";
 export { covarianceAnomalies, resizeAnomalies } from "./ensemble/resizing.ts";
 export * from "./ensemble/serial.ts";
@@ -105,4 +105,8 @@ export {
 export * from "./transport/multilevel_etpf.ts";
 export * from "./transport/multilevel_monte_carlo.ts";
 export * from "./transport/scalar_grid_filter.ts";
-export * from "./variational/weak_constraint_4dvar.ts";
+export {
+  WEAK_CONSTRAINT_4DVAR,
+  weakConstraint4dVar,
+  type WeakConstraint4dVarState,
+} from "./variational/weak_constraint_4dvar.ts";

@@ -19,7 +19,7 @@ export function transformMatrix(count: i32, members: i32, s: usize, d: usize, t:
 }
 
 /** Copies the listed rows of S and d, each times the root of its taper. */
-function gatherTapered(
+export function gatherTapered(
   members: i32, count: i32, nearby: usize, weights: usize, s: usize, d: usize, localS: usize, localD: usize,
 ): void {
   for (let k = 0; k < count; k++) {
@@ -78,6 +78,12 @@ export function transformDomain(
   const row = bytes(members), localD = work + count * row, t = localD + bytes(count), rest = t + members * row;
   gatherTapered(members, count, nearby, weights, s, d, work, localD);
   transformMatrix(count, members, work, localD, t, rest);
+  transformRows(members, ensemble, rowCount, rows, t, rest);
+}
+
+/** Replaces the listed rows by their mean plus their anomalies times T. `rest` holds 12 `members` doubles. */
+export function transformRows(members: i32, ensemble: usize, rowCount: i32, rows: usize, t: usize, rest: usize): void {
+  const row = bytes(members);
   for (let first = 0; first < rowCount; first += 6) {
     const height = min(6, rowCount - first);
     for (let i = 0; i < height; i++) {

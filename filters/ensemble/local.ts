@@ -23,7 +23,8 @@ export interface LocalDomain extends Whitened {
 
 /**
  * Updates each domain that observations reach to its mean plus its anomalies times `transform(domain)`. With a taper
- * matrix W, the local inverse error covariance is W^1/2 R⁻¹ W^1/2, where R is the block of the local observations.
+ * matrix W, the local inverse error covariance is W^1/2 R⁻¹ W^1/2, where R is the block of the local observations. The
+ * batch's operator reads `observed`, if that is given in place of the members.
  */
 export function transformEachDomain(
   members: Matrix,
@@ -31,11 +32,12 @@ export function transformEachDomain(
   batch: Batch,
   localization: Localization,
   transform: (domain: LocalDomain) => Matrix,
+  observed?: Matrix,
 ): void {
   const geometry = requireGeometry(space, "the analysis"), domains = domainsOf(geometry.places, localization);
   const near = neighbours(geometry, domains.places, requirePlaces(batch, "the analysis"), localization);
   updating(members, (x) => {
-    const all = departures(x, batch, temporary(batch.values.length, x.columns));
+    const all = departures(observed ?? x, batch, temporary(batch.values.length, x.columns));
     for (let index = 0; index + 1 < near.starts.length; index++) {
       const [first, last] = near.starts.subarray(index, index + 2);
       if (first === last) continue;

@@ -90,22 +90,30 @@ function linearAnalysis(state: Float64Array, { covariance, dense }: Background, 
   };
 }
 
-function fixedBackgroundFilter(
-  settings: Settings,
+/** Checks the options of the filter `name`, and returns what gives their background for a state's size. */
+export function backgroundOf(
+  name: string,
   { backgroundStd, backgroundCovariance }: BackgroundOptions,
-  update: Update,
-): Filter<{ mean: Float64Array }> {
+): (size: number) => Background {
   if ((backgroundStd === undefined) === (backgroundCovariance === undefined)) {
-    throw new InputError(`Cannot set up ${settings.name}: give one of "backgroundStd" and "backgroundCovariance".`);
+    throw new InputError(`Cannot set up ${name}: give one of "backgroundStd" and "backgroundCovariance".`);
   }
   let known: Background | undefined;
-  function backgroundFor(size: number): Background {
+  return (size) => {
     if (known?.covariance.size === size) return known;
-    requireMemory(3 * size ** 2, `run ${settings.name} on ${size} variables`);
+    requireMemory(3 * size ** 2, `run ${name} on ${size} variables`);
     const names = ["backgroundStd", "backgroundCovariance"] as const;
     const covariance = covarianceFrom(backgroundStd, backgroundCovariance, size, names)!;
     return known = { covariance, dense: covariance.dense(), factor: covariance.colour(identity(size)) };
-  }
+  };
+}
+
+function fixedBackgroundFilter(
+  settings: Settings,
+  options: BackgroundOptions,
+  update: Update,
+): Filter<{ mean: Float64Array }> {
+  const backgroundFor = backgroundOf(settings.name, options);
   const unanalysed = (mean: Float64Array) => ({ mean, variance: backgroundFor(mean.length).covariance.variances });
   return {
     settings,

@@ -82,8 +82,26 @@ function covarianceAlong(
   return result;
 }
 
-function estimateOf({ mean, covariance }: WeakConstraint4dVarState): Estimate {
+export function estimateOf({ mean, covariance }: WeakConstraint4dVarState): Estimate {
   return { mean, covariance, variance: diagonalOf(covariance).map((variance) => Math.max(variance, 0)) };
+}
+
+/** Moves the state to the end of the window's most probable path, from a background that it holds on entry. */
+export function crossWindow(
+  state: WeakConstraint4dVarState,
+  cycle: Cycle,
+  search: Options<typeof WEAK_CONSTRAINT_4DVAR>,
+): Estimate {
+  const window = observedWindow(cycle), cost = window.costFrom(state.mean, rootOf(state.covariance));
+  const free = { x: new Float64Array(cost.size), converged: true, iterations: 0 };
+  const minimum = window.sightings.length ? newton(cost.objective, cost.curvatureAt, free.x, search) : free;
+  const path = cost.statesOf(minimum.x);
+  state.covariance = covarianceAlong(path, window, state, cycle);
+  state.mean = path.at(-1)!.slice();
+  reportFailures(cycle, Number(!minimum.converged));
+  cycle.record("minimizerSteps", minimum.iterations);
+  if (search.recordPath) cycle.record("path", path.slice(1));
+  return estimateOf(state);
 }
 
 /**
@@ -110,18 +128,7 @@ export function weakConstraint4dVar(
       covariance: prior.covariance().dense(),
       noise: model.noise && additiveNoiseOf(model, "weak-constraint 4D-Var").dense(),
     }),
-    forecast(state, cycle): Estimate {
-      const window = observedWindow(cycle), cost = window.costFrom(state.mean, rootOf(state.covariance));
-      const free = { x: new Float64Array(cost.size), converged: true, iterations: 0 };
-      const minimum = window.sightings.length ? newton(cost.objective, cost.curvatureAt, free.x, resolved) : free;
-      const path = cost.statesOf(minimum.x);
-      state.covariance = covarianceAlong(path, window, state, cycle);
-      state.mean = path.at(-1)!.slice();
-      reportFailures(cycle, Number(!minimum.converged));
-      cycle.record("minimizerSteps", minimum.iterations);
-      if (resolved.recordPath) cycle.record("path", path.slice(1));
-      return estimateOf(state);
-    },
+    forecast: (state, cycle) => crossWindow(state, cycle, resolved),
     analyze: estimateOf,
   };
 }
