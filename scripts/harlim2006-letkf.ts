@@ -34,8 +34,8 @@ export const paper: Paper<SizeName> = {
     twoScalePairs: { quick: 10, full: 200, paper: null, about: "Those of the two-scale model." },
     qgPairs: { quick: 2, full: 24, paper: 100, about: "Those of the quasi-geostrophic sphere." },
     atmospherePairs: { quick: 2, full: 8, paper: 1, about: "Those of the dry atmosphere, each run for 120 days." },
-    days: { quick: 6, full: 36, paper: null, about: "Days of cycling in chapter 5. The last two thirds are scored." },
-    tuningDays: { quick: 3, full: 12, paper: null, about: "Days of each run that tunes it." },
+    days: { quick: 6, full: 30, paper: null, about: "Days of cycling in chapter 5. The last two thirds are scored." },
+    tuningDays: { quick: 3, full: 10, paper: null, about: "Days of each run that tunes it." },
     truncation: {
       quick: 21,
       full: 21,

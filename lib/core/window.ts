@@ -67,10 +67,8 @@ function blockDiagonal(blocks: readonly Covariance[]): Covariance {
   };
 }
 
-/** The places of all batches, if each has them. A batch with no heights is near every level. */
-function stackPlaces(batches: readonly Batch[]): Places | undefined {
-  const all = batches.map((batch) => batch.places);
-  if (!all.every((places) => places !== undefined)) return undefined;
+/** A batch with no heights is near every level. */
+function joinedPlaces(all: Places[]): Places {
   const planar = all.filter((places) => places.y).length;
   if (planar > 0 && planar < all.length) {
     throw new InputError('Cannot stack the observations of a window: some of their places have a "y" and some do not.');
@@ -81,6 +79,20 @@ function stackPlaces(batches: readonly Batch[]): Places | undefined {
     y: planar ? joined(all.map(({ y }) => y!)) : undefined,
     z: all.some(({ z }) => z) ? joined(all.map(heights)) : undefined,
   };
+}
+
+const lastStacked = new WeakMap<Places, { parts: Places[]; whole: Places }>();
+
+/** The places of all batches, if each has them. A network that repeats gets the same object, whose searches are remembered. */
+function stackPlaces(batches: readonly Batch[]): Places | undefined {
+  const parts = batches.map((batch) => batch.places);
+  if (!parts.every((places) => places !== undefined)) return undefined;
+  if (parts.length < 2) return parts[0] ?? joinedPlaces(parts);
+  const last = lastStacked.get(parts[0]);
+  if (last?.parts.length === parts.length && last.parts.every((places, k) => places === parts[k])) return last.whole;
+  const whole = joinedPlaces(parts);
+  lastStacked.set(parts[0], { parts, whole });
+  return whole;
 }
 
 /**

@@ -10,6 +10,7 @@ import {
   letkf,
   type Matrix,
   matrix,
+  type Network,
   observe,
   type ObserveOptions,
   type PrimitiveEquations,
@@ -71,6 +72,16 @@ function columnsOf(model: PrimitiveEquations, slot: number, slots: number): Obse
   return { variables, places };
 }
 
+/** A network whose columns take turns, so that each reports once in `slots` batches. */
+function networkOf(model: PrimitiveEquations, slots: number, everySteps: number): Network {
+  const turns = upTo(slots).map((slot) => observe({ ...columnsOf(model, slot, slots), errorStd: 1 }).sensors(model));
+  return {
+    settings: { name: "columns in turn", slots },
+    everySteps,
+    sensors: () => (batch, random) => turns[batch % slots](batch, random),
+  };
+}
+
 function filterOf({ method, rho }: GlobalJob): Filter {
   const options = { members: MEMBERS, inflation: Math.sqrt(rho), localization: REGION };
   if (method === "free") return ensembleFilter({ name: "free", members: MEMBERS }, { update() {} });
@@ -80,13 +91,8 @@ function filterOf({ method, rho }: GlobalJob): Filter {
 
 export function globalRun(job: GlobalJob): GlobalOutcome {
   const { hours, days, seed } = job, model = primitiveEquations({ truncation: job.truncation }), filter = filterOf(job);
-  const window = filter.asynchronous ? hours / 2 : 1,
-    slots = upTo(window).map((slot) => columnsOf(model, slot, window));
-  const observations = observe({
-    errorStd: 1,
-    everySteps: Math.round(hours / window / 24 / model.dt),
-    ...window > 1 ? { vary: (batch: number) => slots[batch % window] } : slots[0],
-  });
+  const window = filter.asynchronous ? hours / 2 : 1;
+  const observations = networkOf(model, window, Math.round(hours / window / 24 / model.dt));
   const { truthStart, members } = startOf(model, seed), cycles = 24 * days / hours;
   const experiment = twin({ model, observations, window, cycles, truthStart, initial: { members }, seed });
   const outcome: GlobalOutcome = { days: [], u: [], T: [], diverged: false, analysisSeconds: 0 };
