@@ -5,7 +5,7 @@
  *
  * No gain is formed. A Kalman analysis is affine in the observed values, so shifting them by the central innovation
  * shifts the analysis mean by the gain times that innovation, whatever the localization or square root. The analysis
- * is repeated with the shift both ways, which also shows whether it is affine; so it costs three times as much.
+ * is repeated with the shift both ways, which also shows whether it is affine; so it costs four times as much.
  */
 import { moments } from "../../lib/core/ensemble.ts";
 import type { Analysis, Cycle, Estimate, Filter } from "../../lib/core/filter.ts";

@@ -15,6 +15,7 @@ import {
   taperMatrix,
 } from "../../lib/core/localization.ts";
 import type { Space } from "../../lib/core/model.ts";
+import type { Batch } from "../../lib/core/observations.ts";
 import type { Options } from "../../lib/core/options.ts";
 import { departures, type Whitened, whitened } from "../../lib/core/whitening.ts";
 import { InputError, NumericalError } from "../../lib/errors.ts";
@@ -27,6 +28,7 @@ import {
   scale,
   shiftRows,
   temporary,
+  temporaryCopy,
 } from "../../lib/math/matrix.ts";
 import { columnGram, multiply, rowGram } from "../../lib/math/product.ts";
 import type { EnsembleFilter } from "./ensemble_filter.ts";
@@ -82,6 +84,22 @@ function memberInnovations(perturbations: Matrix, { anomalies, innovation }: Whi
   return addScaled(shiftRows(perturbations, innovation, 1 / Math.sqrt(anomalies.columns - 1)), anomalies, -1);
 }
 
+/** Below this variance, in units of the errors', the difference in {@linkcode updateWholeState} would lose digits. */
+const LEAST_VARIANCE = 1e-4;
+
+/** Whether the batch observes every variable in order, and none with an error that dwarfs its spread. */
+function isWholeState({ operator: { indices } }: Batch, { rows, data }: Matrix, size: number): boolean {
+  if (indices?.length !== size) return false;
+  for (let k = 0; k < rows; k++) if (indices[k] !== k || !(data[k * (rows + 1)] > 1 + LEAST_VARIANCE)) return false;
+  return true;
+}
+
+/** Where X is a multiple of R^1/2 S, the update needs no product: S Sᵀ (I + S Sᵀ)⁻¹ D = D - (I + S Sᵀ)⁻¹ D. */
+function updateWholeState(members: Matrix, { error }: Batch, gram: Matrix, innovations: Matrix): void {
+  addScaled(innovations, solveCholesky(cholesky(gram, gram), temporaryCopy(innovations)), -1);
+  addScaled(members, error.covariance.colour(innovations), Math.sqrt(members.columns - 1));
+}
+
 /** Adds X Sᵀ (I + S Sᵀ)⁻¹ D, which is also X (I + Sᵀ S)⁻¹ Sᵀ D, solving in the smaller space. */
 function updateGlobally(
   members: Matrix,
@@ -94,15 +112,16 @@ function updateGlobally(
   const seen = whitenedInScope(members, batch, observeMean), s = seen.anomalies;
   const innovations = memberInnovations(standardPerturbations(s, kind, random), seen);
   if (gain !== 1) scale(s, gain);
-  const x = anomaliesOf(members, gain, temporary(size, n)).anomalies;
-  if (count < n) {
+  const anomalies = () => anomaliesOf(members, gain, temporary(size, n)).anomalies;
+  if (count <= n) {
     const gram = addToDiagonal(rowGram(s, 1, temporary(count, count)), 1);
-    const cross = multiply(x, s, { transposeB: true, out: temporary(size, count) });
+    if (!observeMean && isWholeState(batch, gram, size)) return updateWholeState(members, batch, gram, innovations);
+    const cross = multiply(anomalies(), s, { transposeB: true, out: temporary(size, count) });
     multiply(cross, solveCholesky(cholesky(gram, gram), innovations), { out: members, keep: 1 });
   } else {
     const gram = addToDiagonal(columnGram(s, 1, temporary(n, n)), 1);
     const projected = multiply(s, innovations, { transposeA: true, out: temporary(n, n) });
-    multiply(x, solveCholesky(cholesky(gram, gram), projected), { out: members, keep: 1 });
+    multiply(anomalies(), solveCholesky(cholesky(gram, gram), projected), { out: members, keep: 1 });
   }
 }
 

@@ -4,8 +4,6 @@ import { argsort, mean } from "../math/vector.ts";
 import type { Figure } from "./display.ts";
 import { type AxisLike, axisOptions, type ChartOptions, figure, plotted, quantitative, TICK_LABEL } from "./figure.ts";
 
-export { contourChart, type ContourOptions } from "./contours.ts";
-
 /** The options of charts that show values as colours. */
 export interface ColorOptions extends ChartOptions {
   /** The horizontal axis. */

@@ -73,7 +73,11 @@ export function quantitative(field: string, axis: AxisLike, scale: object = {}):
     field,
     type: "quantitative",
     title: label,
-    scale: { ...log ? { type: "log" } : { zero: false }, ...scale, ...domain && { domain, nice: false } },
+    scale: {
+      ...log ? { type: "log", nice: false, padding: 8 } : { zero: false },
+      ...scale,
+      ...domain && { domain, nice: false, padding: 0 },
+    },
     axis: { labelExpr: TICK_LABEL, labelOverlap: true },
   };
 }

@@ -4,6 +4,7 @@
  * @module
  */
 export { barChart, type BarChartOptions, histogram, type HistogramOptions, rankHistogram } from "./bars.ts";
+export { contourChart, type ContourOptions } from "./contours.ts";
 export type { Figure } from "./display.ts";
 export * from "./fields.ts";
 export { type AxisLike, type AxisOptions, type ChartOptions, figure, PALETTE, panels } from "./figure.ts";

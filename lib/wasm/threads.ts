@@ -71,7 +71,7 @@ for (let idle = 0;;) {
 /** This module's address, so that a job's worker can set its own thread count. */
 export const THREADS_MODULE: string = import.meta.url;
 
-let wanted = navigator.hardwareConcurrency, started = 0, shareable = 0, helped = 0;
+let wanted = navigator.hardwareConcurrency, started = 0, shareable = 0, helped = 0, eager = false;
 let flags: Int32Array, slots: Float64Array;
 
 /** The number of threads that kernels may use. It starts as the number of cores. */
@@ -91,6 +91,11 @@ export function setThreadCount(count: number): void {
 /** How many chunks the workers have done, for tests and profiles. */
 export function chunksByWorkers(): number {
   return helped;
+}
+
+/** For tests: whether even the smallest task is cut into single items and shared. */
+export function shareEagerly(on: boolean): void {
+  eager = on;
 }
 
 function admitHelpers(): void {
@@ -150,8 +155,8 @@ export function parallel<Arguments extends unknown[]>(
   task: Task,
   ...rest: Arguments
 ): void {
-  const duration = task.items * task.cost;
-  const chunk = Math.ceil(Math.max(LEAST_CHUNK / task.cost, task.items / (24 * wanted)));
+  const cost = eager && wanted > 1 ? START_AFTER : task.cost, duration = task.items * cost;
+  const chunk = Math.ceil(Math.max(LEAST_CHUNK / cost, task.items / (24 * wanted)));
   scoped(() => {
     const worthSharing = wanted > 1 && task.items > 1 && duration >= LEAST_SHARED;
     if (worthSharing && (started > 0 || (shareable += duration) >= START_AFTER)) {

@@ -74,6 +74,9 @@ Deno.test("global, serial, stochastic and adaptive filters give the same in piec
       (members) => S.etkf({ members, inflation: 1.2, rotate: true }),
       (members) => S.enkf({ members }),
       (members) => S.ensrf({ members, localization: { support: 7000 } }),
+      (members) => S.rhf({ members, localization: { support: 7000 } }),
+      (members) => S.mepf({ members }),
+      (members) => S.variationalEtkf({ members, tailWeight: 1, localization: { support: 7000 } }),
       (members) => S.letkf({ members, localization: { support: 7000 }, inflation: S.particleInflation() }),
     ];
     for (const filter of filters) {
