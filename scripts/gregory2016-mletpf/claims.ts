@@ -61,6 +61,11 @@ export const CLAIMS: Record<string, Claim> = {
     "Lorenz-96, each filter against a reference of its own kind: the ETPF's slope is steeper by 0.5 or more.",
     "steeper",
   )),
+  "9d": reduced(ours(
+    "With at least 128 members a level, the multilevel error from the ETPF reference falls at each ε, with a cost slope " +
+      "of -2 ± 0.4. The errors are shown.",
+    "-2",
+  )),
   "10": { statement: "Double well, a control: pairing at random gives a β below 0.3.", basis: "ours" },
   "11": reduced(published(
     "Lorenz-96: the two localized filters tend to the same estimate. At the smallest ε, the multilevel one is at " +

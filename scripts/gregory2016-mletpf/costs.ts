@@ -23,6 +23,8 @@ interface Comparison {
   /** The first and the last number of levels. */
   range: [number, number];
   leastMembers: number;
+  /** Another floor for the multilevel runs alone. */
+  multilevelFloor?: number;
   repetitions: number;
 }
 
@@ -37,7 +39,9 @@ async function compare(study: Run, comparison: Comparison): Promise<Point[][]> {
   for (const method of ["etpf", "multilevel"] as const) {
     const jobs = accuracies.flatMap((levels) =>
       Array.from({ length: repetitions }, (_, r) => {
-        return { ...shared, method, members: 4 ** levels, levels, filterSeed: study.seed(method, levels, r) };
+        const floor = method === "multilevel" && comparison.multilevelFloor || leastMembers;
+        const members = method === "multilevel" ? Math.max(floor, 4 ** levels) : 4 ** levels;
+        return { ...shared, leastMembers: floor, method, members, levels, filterSeed: study.seed(method, levels, r) };
       })
     );
     const paths = await study.jobs(path, jobs);
@@ -56,7 +60,9 @@ async function compare(study: Run, comparison: Comparison): Promise<Point[][]> {
   return lines;
 }
 
+/** It is NaN unless each smaller ε gives a smaller error, since a line through errors that do not fall means nothing. */
 function costSlope(points: Point[]): number {
+  if (!points.every(({ error }, k) => k === 0 || error < points[k - 1].error)) return NaN;
   return slope(points.map(({ error }) => Math.log2(error)), points.map(({ operations }) => Math.log2(operations)));
 }
 
@@ -112,43 +118,63 @@ const well: Section<SizeName> = {
   },
 };
 
+const NO_SLOPE =
+  "Errors that do not fall with ε have no slope. In long runs the levels of 32 members lose the truth, " +
+  "as in claims 4a to 6a.";
+
 const lorenz96: Section<SizeName> = {
-  gives: ["fig7", "lorenz96-costs", "fig7-multilevel", "lorenz96-costs-multilevel", "9a", "9b", "9c", "11"],
+  gives: [
+    "fig7",
+    "lorenz96-costs",
+    "fig7-multilevel",
+    "lorenz96-costs-multilevel",
+    "fig7-larger",
+    "lorenz96-costs-larger",
+    "9a",
+    "9b",
+    "9c",
+    "9d",
+    "11",
+  ],
   async run(study) {
     const { costCycles: cycles, costAccuracy, referenceMembers, referenceLevels } = study.sizes;
-    const against = (reference: Comparison["reference"]) =>
+    const against = (reference: Comparison["reference"], multilevelFloor?: number) =>
       compare(study, {
         problem: { system: "lorenz96", cycles, seed: study.seed("lorenz96") },
         reference,
         range: [3, costAccuracy],
         leastMembers: FLOOR,
+        multilevelFloor,
         repetitions: 1,
       });
-    const fromSingle = await against({ method: "etpf", members: 4 ** (costAccuracy + 1), levels: costAccuracy + 1 });
+    const single = { method: "etpf", members: 4 ** (costAccuracy + 1), levels: costAccuracy + 1 } as const;
+    const fromSingle = await against(single), larger = await against(single, 128);
     const fromMultilevel = await against({ method: "multilevel", members: referenceMembers, levels: referenceLevels });
     const caption = (reference: string) => `Lorenz-96, reduced: cost against the error from a large ${reference}.`;
     present(study, "fig7", "lorenz96-costs", caption("ETPF, as in the paper"), fromSingle);
     present(study, "fig7-multilevel", "lorenz96-costs-multilevel", caption("multilevel ETPF"), fromMultilevel);
+    present(study, "fig7-larger", "lorenz96-costs-larger", caption("ETPF, with 128 members or more a level"), larger);
 
     const errors = (points: Point[]) => listed(points.map(({ error }) => error));
     const slopes = fromMultilevel.map(costSlope), { saving, errorRatio } = atFinest(fromSingle);
     study.claim("9a", {
       measured: listed([...slopes, saving]),
       holds: slopes[0] <= slopes[1] - 0.5 && saving > 1,
-      note: `The ETPF's errors from this reference are ${errors(fromMultilevel[0])}. Where they level off, its slope ` +
-        "shows the bias of claim 11 and not its cost; 9c is the fair comparison.",
+      note: `The ETPF's errors from this reference are ${errors(fromMultilevel[0])}. ${NO_SLOPE}`,
     });
     study.claim("9b", {
       measured: listed(fromSingle.map(costSlope)),
       holds: asPublished(fromSingle.map(costSlope)),
-      note: `The multilevel errors from this reference are ${errors(fromSingle[1])}; see claim 11.`,
+      note: `The multilevel errors from this reference are ${errors(fromSingle[1])}. ${NO_SLOPE}`,
     });
     const own = [costSlope(fromSingle[0]), slopes[1]];
-    study.claim("9c", { measured: listed(own), holds: own[0] <= own[1] - 0.5 });
+    study.claim("9c", { measured: listed(own), holds: own[0] <= own[1] - 0.5, note: NO_SLOPE });
+    study.claim("9d", { measured: errors(larger[1]), holds: within(costSlope(larger[1]), -2.4, -1.6) });
     study.claim("11", {
       measured: errorRatio,
       holds: errorRatio <= 2,
-      note: "Pairing by rank gives each coarse ensemble the fine one's dependence between variables, so the sum does " +
+      note:
+        "Levels that lose the truth dominate this ratio, and a bias remains without them. Pairing by rank gives each coarse ensemble the fine one's dependence between variables, so the sum does " +
         "not telescope. In a trial of 40 cycles, 1000 and 4000 members were 1.34 and 1.43 from the ETPF; without " +
         "pairing again they were 1.90 and 0.76, but the variances did not fall with the level.",
     });
