@@ -20,3 +20,4 @@ export * from "./exports/rank_histogram.ts";
 export * from "./exports/ocean_basin.ts";
 export * from "./exports/adjustment.ts";
 export * from "./exports/adaptive_particles.ts";
+export * from "./exports/error_growth.ts";

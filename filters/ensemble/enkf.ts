@@ -15,6 +15,7 @@ import {
   taperMatrix,
 } from "../../lib/core/localization.ts";
 import type { Space } from "../../lib/core/model.ts";
+import type { Batch } from "../../lib/core/observations.ts";
 import type { Options } from "../../lib/core/options.ts";
 import { departures, type Whitened, whitened } from "../../lib/core/whitening.ts";
 import { InputError, NumericalError } from "../../lib/errors.ts";
@@ -27,6 +28,7 @@ import {
   scale,
   shiftRows,
   temporary,
+  temporaryCopy,
 } from "../../lib/math/matrix.ts";
 import { columnGram, multiply, rowGram } from "../../lib/math/product.ts";
 import type { EnsembleFilter } from "./ensemble_filter.ts";
@@ -38,6 +40,7 @@ import {
   LOCALIZED,
 } from "./ensemble_kalman.ts";
 import { GAIN_INFLATION } from "./inflation.ts";
+import { OBSERVE_MEAN, whitenedInScope } from "./observed_mean.ts";
 import { factorTapered, type Perturbations, standardPerturbations } from "./perturbations.ts";
 import { multiplyTapered, solveTapered, taperedProducts } from "./tapered_covariance.ts";
 
@@ -54,10 +57,13 @@ export const ENKF = {
     gainInflation: GAIN_INFLATION,
     perturbations: {
       type: "text",
-      choices: ["centred", "independent", "none"],
+      choices: ["centred", "whitened", "independent", "none"],
       default: "centred",
-      about: "The observations' perturbations: with their mean removed, as drawn, or left out as in Evensen (1994).",
+      about:
+        "The observations' perturbations: with their mean removed; also scaled so that their sample covariance is " +
+        "R, as far as their rank allows; as drawn; or left out as in Evensen (1994).",
     },
+    observeMean: OBSERVE_MEAN,
     sampledErrors: {
       type: "boolean",
       about: "Whether the gain takes the perturbations' sample covariance for R. It needs more than half as many " +
@@ -78,21 +84,44 @@ function memberInnovations(perturbations: Matrix, { anomalies, innovation }: Whi
   return addScaled(shiftRows(perturbations, innovation, 1 / Math.sqrt(anomalies.columns - 1)), anomalies, -1);
 }
 
+/** Below this variance, in units of the errors', the difference in {@linkcode updateWholeState} would lose digits. */
+const LEAST_VARIANCE = 1e-4;
+
+/** Whether the batch observes every variable in order, and none with an error that dwarfs its spread. */
+function isWholeState({ operator: { indices } }: Batch, { rows, data }: Matrix, size: number): boolean {
+  if (indices?.length !== size) return false;
+  for (let k = 0; k < rows; k++) if (indices[k] !== k || !(data[k * (rows + 1)] > 1 + LEAST_VARIANCE)) return false;
+  return true;
+}
+
+/** Where X is a multiple of R^1/2 S, the update needs no product: S Sᵀ (I + S Sᵀ)⁻¹ D = D - (I + S Sᵀ)⁻¹ D. */
+function updateWholeState(members: Matrix, { error }: Batch, gram: Matrix, innovations: Matrix): void {
+  addScaled(innovations, solveCholesky(cholesky(gram, gram), temporaryCopy(innovations)), -1);
+  addScaled(members, error.covariance.colour(innovations), Math.sqrt(members.columns - 1));
+}
+
 /** Adds X Sᵀ (I + S Sᵀ)⁻¹ D, which is also X (I + Sᵀ S)⁻¹ Sᵀ D, solving in the smaller space. */
-function updateGlobally(members: Matrix, { batch, random }: AnalysisContext, kind: Perturbations, gain: number): void {
+function updateGlobally(
+  members: Matrix,
+  { batch, random }: AnalysisContext,
+  kind: Perturbations,
+  gain: number,
+  observeMean?: boolean,
+): void {
   const { rows: size, columns: n } = members, count = batch.values.length;
-  const seen = whitened(members, batch, temporary(count, n)), s = seen.anomalies;
+  const seen = whitenedInScope(members, batch, observeMean), s = seen.anomalies;
   const innovations = memberInnovations(standardPerturbations(s, kind, random), seen);
   if (gain !== 1) scale(s, gain);
-  const x = anomaliesOf(members, gain, temporary(size, n)).anomalies;
-  if (count < n) {
+  const anomalies = () => anomaliesOf(members, gain, temporary(size, n)).anomalies;
+  if (count <= n) {
     const gram = addToDiagonal(rowGram(s, 1, temporary(count, count)), 1);
-    const cross = multiply(x, s, { transposeB: true, out: temporary(size, count) });
+    if (!observeMean && isWholeState(batch, gram, size)) return updateWholeState(members, batch, gram, innovations);
+    const cross = multiply(anomalies(), s, { transposeB: true, out: temporary(size, count) });
     multiply(cross, solveCholesky(cholesky(gram, gram), innovations), { out: members, keep: 1 });
   } else {
     const gram = addToDiagonal(columnGram(s, 1, temporary(n, n)), 1);
     const projected = multiply(s, innovations, { transposeA: true, out: temporary(n, n) });
-    multiply(x, solveCholesky(cholesky(gram, gram), projected), { out: members, keep: 1 });
+    multiply(anomalies(), solveCholesky(cholesky(gram, gram), projected), { out: members, keep: 1 });
   }
 }
 
@@ -166,7 +195,7 @@ export function enkf(
     if (localization) {
       updateLocalized(members, space, context, perturbations!, gainInflation, localization, solverTolerance);
     } else if (sampledErrors) updateWithSampledErrors(members, context, perturbations!, gainInflation);
-    else updateGlobally(members, context, perturbations!, gainInflation);
+    else updateGlobally(members, context, perturbations!, gainInflation, resolved.observeMean);
   });
   if (options.sampledErrors && (options.localization || options.perturbations === "none")) {
     throw new InputError('Cannot set up enkf: "sampledErrors" needs perturbations, and no localization.');
@@ -174,5 +203,8 @@ export function enkf(
   if (options.solverTolerance && !options.localization) {
     throw new InputError('Cannot set up enkf: "solverTolerance" goes with "localization".');
   }
-  return options.localization ? filter : inPieces(filter);
+  if (options.observeMean && (options.localization || options.sampledErrors)) {
+    throw new InputError('Cannot set up enkf: "observeMean" goes with neither "localization" nor "sampledErrors".');
+  }
+  return options.localization || options.observeMean ? filter : inPieces(filter);
 }
