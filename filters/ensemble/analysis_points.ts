@@ -7,7 +7,7 @@ import { multiplyVector } from "../../lib/math/product.ts";
 import { dot, mean } from "../../lib/math/vector.ts";
 import { firstProjection, firstTransform, inputsAt, type TransformInputs } from "../../lib/wasm/grid_transforms.ts";
 
-/** One analysis point. Y holds the anomalies of the predicted observations, not scaled, d the innovation, and R is tapered. */
+/** One analysis point. Y holds the predicted observations' unscaled anomalies, d the innovation, and R is tapered. */
 export interface AnalysisPoint {
   /** A = Yᵀ R⁻¹ Y. */
   readonly gram: Matrix;

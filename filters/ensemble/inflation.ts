@@ -1,7 +1,7 @@
 /**
  * The ways to keep an ensemble's spread honest, around any analysis: multiplicative inflation (Anderson and Anderson
- * 1999), additive inflation, Gaussian or from a library of samples (Whitaker et al. 2008), relaxation to the prior's perturbations (Zhang et al. 2004) or to its spread (Whitaker and
- * Hamill 2012), and a random rotation (Sakov and Oke 2008).
+ * 1999), additive inflation, Gaussian or from a library of samples, relaxation to the prior's perturbations (Zhang
+ * et al. 2004) or to its spread (Whitaker and Hamill 2012), and a random rotation (Sakov and Oke 2008).
  */
 import { InputError, NumericalError, shown } from "../../lib/errors.ts";
 import { covarianceFrom, type CovarianceLike, sampleGaussian } from "../../lib/core/covariance.ts";
@@ -60,7 +60,7 @@ export const INFLATION = {
     additiveSamples: {
       type: "matrix",
       about:
-        "A library of perturbations, one a column. Each member is given one at random, less the mean of those drawn.",
+        "A library of perturbations, one a column. Each member gets one at random, less the mean of those drawn.",
     },
     additiveAfter: { type: "boolean", about: "Whether additive inflation comes after each analysis, and not before." },
     relaxPerturbations: {

@@ -39,7 +39,8 @@ export const LAPF = {
  * @example
  * ```ts
  * import { gaspariCohn, lapf } from "@sextant/sextant";
- * const filter = lapf({ members: 40, localization: gaspariCohn({ support: 7 }), additiveStd: 0.1, additiveAfter: true });
+ * const localization = gaspariCohn({ support: 7 });
+ * const filter = lapf({ members: 40, localization, additiveStd: 0.1, additiveAfter: true });
  * ```
  */
 export function lapf(options: GridTransformOptions & JitterRamp): EnsembleFilter {

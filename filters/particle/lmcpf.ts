@@ -1,7 +1,7 @@
 /**
- * The localized mixture coefficients particle filter (Rojahn et al. 2022). Each member stands for a Gaussian with κ times
- * the ensemble's covariance. Each analysis point moves the members by that Gaussian's Kalman gain, resamples them, and
- * adds jitter drawn from its posterior covariance. The jitter grows with the point's spread ratio; see
+ * The localized mixture coefficients particle filter (Rojahn et al. 2022). Each member stands for a Gaussian with κ
+ * times the ensemble's covariance. Each analysis point moves the members by that Gaussian's Kalman gain, resamples
+ * them, and adds jitter drawn from its posterior covariance. The jitter grows with the point's spread ratio; see
  * ../ensemble/grid_transforms.ts for that and for the analysis grid.
  *
  * The paper's runs weigh members by the plain likelihood, which counts the observations twice; that is the default. The
