@@ -5,7 +5,7 @@ import { brief, type Table } from "@sextant/sextant/report";
 import { emptyTally, range, type SpreadSeries, type Tally } from "./methods.ts";
 import { CYCLES_A_DAY, type FIELDS, groupOf, LEVELS } from "./nature.ts";
 import { RING_LEADS, type RingResult } from "./ring_job.ts";
-import { meanOver } from "./runs.ts";
+import { finished, meanOver } from "./runs.ts";
 import type { SphereResult } from "./sphere_job.ts";
 import type { Innovations } from "./sphere_scores.ts";
 
@@ -102,7 +102,8 @@ export function sphereForecastCharts(runs: Named<SphereResult>, fields: Field[])
 
 export function ringForecastCharts(runs: Named<RingResult[]>): Figure {
   const charts = (["observed", "truth"] as const).flatMap((key) => {
-    const leads = (own: RingResult[]) => RING_LEADS.map((_, k) => pooled(own.map((run) => run.forecasts[k][key])));
+    const leads = (own: RingResult[]) =>
+      RING_LEADS.map((_, k) => pooled(finished(own).map((run) => run.forecasts[k][key])));
     const title = key === "truth" ? "against the truth" : "against observations";
     return leadCharts(title, "", ["Lead (steps)", RING_LEADS], mapValues(runs, leads));
   });
@@ -110,7 +111,7 @@ export function ringForecastCharts(runs: Named<RingResult[]>): Figure {
 }
 
 export const ringInnovations = (runs: RingResult[], stage: "forecast" | "analysis"): Tally =>
-  pooled(runs.map((run) => run.innovations[stage]));
+  pooled(finished(runs).map((run) => run.innovations[stage]));
 
 export function ringTable(runs: Named<RingResult[]>): Table {
   return {
@@ -124,17 +125,19 @@ export function ringTable(runs: Named<RingResult[]>): Table {
       "Analysis error",
       "Spread",
       "rho",
+      "Blew up",
     ],
     rows: Object.entries(runs).map(([name, own]) => [
       name,
       ...[
         ...[SCORES.ME, SCORES.RMSE, SCORES.SD].map((of) => of(ringInnovations(own, "forecast"))),
         SCORES.RMSE(ringInnovations(own, "analysis")),
-        meanOver(own, (run) => run.rmse.forecast),
-        meanOver(own, (run) => run.rmse.analysis),
-        meanOver(own, (run) => run.spread),
-        meanOver(own, (run) => run.spreadRatio),
+        meanOver(finished(own), (run) => run.rmse.forecast),
+        meanOver(finished(own), (run) => run.rmse.analysis),
+        meanOver(finished(own), (run) => run.spread),
+        meanOver(finished(own), (run) => run.spreadRatio),
       ].map(brief),
+      `${own.length - finished(own).length} of ${own.length}`,
     ]),
   };
 }

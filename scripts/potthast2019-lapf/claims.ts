@@ -22,7 +22,8 @@ export const CLAIMS: Record<string, Claim> = {
     0,
     EXACT,
   ),
-  "2": ours("L: with the paper's constants the LAPF's first guess has an error of 0.83 ± 0.12, as in a trial run."),
+  "2a": ours("L: with the paper's constants the LAPF's first guess has an error of 0.83 ± 0.12, as in a trial run."),
+  "2b": published("L: it starts safely from identical members: of 100 runs of 100 cycles, none blows up.", "stable"),
   "3a": published(
     "L: with fixed jitter the filter diverges: its error is over 3 and its spread under 0.4.",
     "diverges",

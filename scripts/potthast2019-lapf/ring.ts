@@ -16,11 +16,21 @@ import {
   twin,
 } from "@sextant/sextant";
 import { barChart, fieldChart } from "@sextant/sextant/plot";
-import { brief, judged, listed, type Section } from "@sextant/sextant/report";
+import { brief, listed, type Section } from "@sextant/sextant/report";
 import { mapValues, ringForecastCharts, ringTable, spreadCharts } from "./charts.ts";
+import { ringRun } from "./jobs.ts";
 import { type Method, range } from "./methods.ts";
 import { RING_MEMBERS, type RingResult } from "./ring_job.ts";
-import { LAPF, meanOver, PAPER_LETKF, RING_LETKF, ringRuns, type SizeName } from "./runs.ts";
+import {
+  finished,
+  judgedIfFinished,
+  LAPF,
+  meanOver,
+  PAPER_LETKF,
+  RING_LETKF,
+  ringRuns,
+  type SizeName,
+} from "./runs.ts";
 
 function normalized(logs: number[]): number[] {
   const weights = logs.map((value) => Math.exp(value - Math.max(...logs))), total = mean(weights);
@@ -62,14 +72,14 @@ const weights: Section<SizeName> = {
 };
 
 function survivorShares(runs: RingResult[]): number[] {
-  const counts = range(RING_MEMBERS + 1).map((count) => sum(runs.map((run) => run.survivors[count])));
+  const counts = range(RING_MEMBERS + 1).map((count) => sum(finished(runs).map((run) => run.survivors[count])));
   return counts.map((count) => 100 * count / sum(counts));
 }
 
 const meanSurvivors = (runs: RingResult[]) => sum(survivorShares(runs).map((share, count) => share * count / 100));
 
 const skill: Section<SizeName> = {
-  gives: ["fig1-ring", "fig2-ring", "fig3-ring", "fig5-ring", "fig6-ring", "2", "4a", "4b", "5", "6a", "6b"],
+  gives: ["fig1-ring", "fig2-ring", "fig3-ring", "fig5-ring", "fig6-ring", "2a", "4a", "4b", "5", "6a", "6b"],
   async run(study) {
     const [particles, tuned, relaxed] = await ringRuns(study, [LAPF, RING_LETKF, PAPER_LETKF]);
     const [dense] = await ringRuns(study, [LAPF], { stride: 1 });
@@ -93,27 +103,46 @@ const skill: Section<SizeName> = {
     const transform = fieldChart({
       title: "The LAPF's transform",
       ...axes,
-      values: particles[0].transform!,
+      values: finished(particles)[0].transform!,
       width: 240,
     });
     study.figure("fig2-ring", "Stand-in L: the transform of one point in the last cycle.", transform);
     study.table("fig3-ring", "Stand-in L: innovations, and errors against the truth.", ringTable(runs));
-    const spreads = spreadCharts(mapValues(runs, ([run]) => run.spreads), "L");
+    const spreads = spreadCharts(mapValues(runs, (own) => finished(own)[0].spreads), "L");
     study.figure("fig5-ring", "Stand-in L: the spread of the first guess, from identical members.", spreads);
     study.figure("fig6-ring", "Stand-in L: forecasts from every tenth cycle.", ringForecastCharts(runs));
 
-    study.claim("2", judged(particles.map((run) => run.rmse.forecast), (error) => Math.abs(error - 0.83) <= 0.12));
+    study.claim(
+      "2a",
+      judgedIfFinished(particles.map((run) => run.rmse.forecast), (error) => Math.abs(error - 0.83) <= 0.12),
+    );
     const ratios = particles.map((run, k) => run.rmse.forecast / tuned[k].rmse.forecast);
-    study.claim("4a", judged(ratios, (ratio) => ratio >= 1.03 && ratio <= 1.3));
-    study.claim("4b", judged(ratios, (ratio) => ratio >= 1.1 && ratio <= 1.15));
-    const plateaus = particles.map(({ spreads: { mean: series } }) => {
+    study.claim("4a", judgedIfFinished(ratios, (ratio) => ratio >= 1.03 && ratio <= 1.3));
+    study.claim("4b", judgedIfFinished(ratios, (ratio) => ratio >= 1.1 && ratio <= 1.15));
+    const plateaus = particles.map(({ diverged, spreads: { mean: series } }) => {
       const quarter = Math.floor(series.length / 4);
-      return mean(series.slice(-quarter)) / mean(series.slice(quarter, 2 * quarter));
+      return diverged ? NaN : mean(series.slice(-quarter)) / mean(series.slice(quarter, 2 * quarter));
     });
-    study.claim("5", judged(plateaus, (ratio) => Math.abs(ratio - 1) <= 0.2));
-    study.claim("6a", judged(particles.map((run) => meanSurvivors([run])), (count) => count >= 6 && count <= 15));
+    study.claim("5", judgedIfFinished(plateaus, (ratio) => Math.abs(ratio - 1) <= 0.2));
+    study.claim(
+      "6a",
+      judgedIfFinished(particles.map((run) => meanSurvivors([run])), (count) => count >= 6 && count <= 15),
+    );
     const counts = [particles, dense].map(meanSurvivors);
     study.claim("6b", { measured: listed(counts), holds: counts[1] < counts[0] });
+  },
+};
+
+const startUps: Section<SizeName> = {
+  gives: ["2b"],
+  async run(study) {
+    const task = { method: LAPF, cycles: 100, everySteps: 3, stride: 2, compared: 0 };
+    const runs = await study.jobs(ringRun, range(100).map((k) => ({ ...task, seed: study.seed("start-up", k) })));
+    const cycles = runs.filter((run) => run.diverged).map((run) => run.spreads.mean.length + 1);
+    const note =
+      `They did in cycles ${listed(cycles.sort((a, b) => a - b))}. The spread overshoots while the running ` +
+      "spread ratio holds the jitter high, until the model fails. In 100 trials from members of spread 1, none blew up.";
+    study.claim("2b", { measured: cycles.length, holds: cycles.length === 0, note: cycles.length ? note : "" });
   },
 };
 
@@ -130,8 +159,8 @@ const ablation: Section<SizeName> = {
     const found = await ringRuns(study, Object.values(ABLATIONS));
     const named = Object.fromEntries(Object.keys(ABLATIONS).map((name, k) => [name, found[k]]));
     study.table("ablation", "Stand-in L: the LAPF without each of its parts.", ringTable(named));
-    const errors = found.map((runs) => meanOver(runs, (run) => run.rmse.forecast));
-    const spreads = found.map((runs) => meanOver(runs, (run) => run.spread));
+    const errors = found.map((runs) => meanOver(finished(runs), (run) => run.rmse.forecast));
+    const spreads = found.map((runs) => meanOver(finished(runs), (run) => run.spread));
     const collapse = (k: number) => ({
       measured: listed([errors[k], spreads[k]]),
       holds: errors[k] > 3 && spreads[k] < 0.4,
@@ -142,4 +171,4 @@ const ablation: Section<SizeName> = {
   },
 };
 
-export const RING = [weights, skill, ablation];
+export const RING = [weights, skill, startUps, ablation];

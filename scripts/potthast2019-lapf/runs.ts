@@ -1,6 +1,6 @@
 /** The runs that both scripts ask for. They share their seeds, so that one script's finished jobs serve the other. */
 import { mean } from "@sextant/sextant";
-import type { Size, Study } from "@sextant/sextant/report";
+import { type Finding, judged, type Size, type Study } from "@sextant/sextant/report";
 import { natureRun, ringRun, sphereRun } from "./jobs.ts";
 import { type Method, range } from "./methods.ts";
 import { CYCLES_A_DAY, type Nature } from "./nature.ts";
@@ -8,8 +8,8 @@ import type { RingResult, RingTask } from "./ring_job.ts";
 import type { SphereResult, SphereTask } from "./sphere_job.ts";
 
 export const SIZES = {
-  repetitions: { quick: 2, full: 5, paper: null, about: "Truths on Lorenz-96." },
-  cycles: { quick: 600, full: 1000, paper: null, about: "Cycles of each run on Lorenz-96." },
+  repetitions: { quick: 3, full: 5, paper: null, about: "Truths on Lorenz-96." },
+  cycles: { quick: 500, full: 1000, paper: null, about: "Cycles of each run on Lorenz-96." },
   truncation: { quick: 10, full: 30, paper: null, about: "The truncation of the global model." },
   truthTruncation: { quick: 15, full: 42, paper: null, about: "That of its truth." },
   days: { quick: 6, full: 31, about: "Days of the global cycle. The dates of the figures scale with it." },
@@ -37,7 +37,11 @@ export const SPHERE_FRAME =
   "24 h forecasts. The vertical length scale is taken halfway between point and observation. Forecasts start from the " +
   "analysis itself, at 00 UTC. Innovations are of the observations that passed each filter's own first-guess check.";
 
-export const TUNING = "TUNING";
+export const TUNING =
+  "The Daley length on G is fitted: 700 km for the LETKF, 450 km for the LMCPF and 350 km for the LAPF, where the paper " +
+  "uses one length for all. Each filter had three trials of four days on another truth. The LETKF's last error in u was " +
+  "2.43 m/s at 700 and at 500 km, and 2.38 with a relaxation of 0.4, so the paper's 0.75 is kept. The LAPF's was 6.8, 4.7 " +
+  "and 3.7 at 700, 500 and 350 km. The LMCPF's was 3.8 at 700 km, 2.9 at 450 km, and 3.2 there with kappa post = 3.";
 
 /** The LETKF as the paper relaxes it, and as tuned for Lorenz-96. */
 export const PAPER_LETKF: Method = { name: "letkf", relaxPerturbations: 0.75 };
@@ -59,6 +63,18 @@ export async function ringRuns(
 }
 
 export const meanOver = <T>(items: readonly T[], value: (item: T) => number): number => mean(items.map(value));
+
+/** The runs that did not blow up. */
+export const finished = (runs: RingResult[]): RingResult[] => runs.filter((run) => !run.diverged);
+
+/** The finding on a score of each truth. That is NaN where a run blew up, and such truths are counted and left out. */
+export function judgedIfFinished(values: number[], passes: (value: number) => boolean): Finding {
+  const kept = values.filter(Number.isFinite), lost = values.length - kept.length;
+  if (kept.length === 0) return { measured: null, holds: false, note: "Every run blew up." };
+  const finding = judged(kept, passes),
+    note = lost ? `On ${lost} of ${values.length} truths, left out, a run blew up.` : "";
+  return { ...finding, note: `${note} ${finding.note}`.trim() };
+}
 
 /** A date of the paper's month, as the days since the start of a run of any length. */
 export function timeOf({ sizes }: Run, day: number, hour = 0): number {

@@ -1,10 +1,10 @@
 /** The LMCPF on stand-in L. */
 import { correlation, mean } from "@sextant/sextant";
-import { brief, judged, listed, type Section } from "@sextant/sextant/report";
+import { brief, listed, type Section } from "@sextant/sextant/report";
 import { ringForecastCharts, ringInnovations, ringTable, SCORES, spreadCharts } from "../potthast2019-lapf/charts.ts";
 import type { Method } from "../potthast2019-lapf/methods.ts";
 import type { RingResult } from "../potthast2019-lapf/ring_job.ts";
-import { LAPF, meanOver, RING_LETKF, ringRuns, type SizeName } from "../potthast2019-lapf/runs.ts";
+import { judgedIfFinished, LAPF, meanOver, RING_LETKF, ringRuns, type SizeName } from "../potthast2019-lapf/runs.ts";
 import {
   distanceCharts,
   medianOf,
@@ -72,14 +72,17 @@ const skill: Section<SizeName> = {
     );
     study.figure("fig9-ring", "Stand-in L: forecasts from every tenth cycle.", ringForecastCharts(main));
 
-    study.claim("6", judged(mixture.map((run) => run.rmse.forecast), (error) => Math.abs(error - 0.7) <= 0.1));
-    study.claim("7a", judged(errorRatios(mixture, particles), (ratio) => ratio <= 0.92));
-    study.claim("7b", judged(errorRatios(mixture, kalman), (ratio) => Math.abs(ratio - 1) <= 0.12));
+    study.claim(
+      "6",
+      judgedIfFinished(mixture.map((run) => run.rmse.forecast), (error) => Math.abs(error - 0.7) <= 0.1),
+    );
+    study.claim("7a", judgedIfFinished(errorRatios(mixture, particles), (ratio) => ratio <= 0.92));
+    study.claim("7b", judgedIfFinished(errorRatios(mixture, kalman), (ratio) => Math.abs(ratio - 1) <= 0.12));
     const gains = (["forecast", "analysis"] as const).map((stage) =>
       SCORES.RMSE(ringInnovations(mixture, stage)) / SCORES.RMSE(ringInnovations(narrow, stage))
     );
     study.claim("8a", { measured: listed(gains), holds: gains.every((ratio) => ratio < 1) });
-    study.claim("8b", judged(mixture.map((run, k) => run.spread / kalman[k].spread), (ratio) => ratio < 1));
+    study.claim("8b", judgedIfFinished(mixture.map((run, k) => run.spread / kalman[k].spread), (ratio) => ratio < 1));
   },
 };
 

@@ -31,7 +31,7 @@ Deno.test("on a plane with heights, blending is exact for a trilinear function",
 Deno.test("on the sphere, poles and date line included, points are evenly spread and blending is of second order", () => {
   const geometry = S.geometryOf({
     x: [...scatter(6000, -180, 360), 0, 77],
-    y: [...scatter(6000, -90, 90), 90, -90],
+    y: [...scatter(6000, -1, 1).map((sine) => Math.asin(sine) * 180 / Math.PI), 90, -90],
     sphere: true,
   });
   const radian = Math.PI / 180,
