@@ -2,7 +2,16 @@
 import { type MatrixLike, matrixOf, requireShape } from "../math/matrix.ts";
 import { argsort, mean } from "../math/vector.ts";
 import type { Figure } from "./display.ts";
-import { type AxisLike, axisOptions, type ChartOptions, figure, plotted, quantitative, TICK_LABEL } from "./figure.ts";
+import {
+  type AxisLike,
+  axisOptions,
+  type ChartOptions,
+  figure,
+  plotted,
+  quantitative,
+  rounded,
+  TICK_LABEL,
+} from "./figure.ts";
 
 /** The options of charts that show values as colours. */
 export interface ColorOptions extends ChartOptions {
@@ -57,8 +66,8 @@ function blocks(coordinates: ArrayLike<number>, size: number): { members: number
       : (at(k - 1) + at(k)) / 2;
   return Array.from({ length: Math.ceil(n / size) }, (_, b) => ({
     members: order.slice(b * size, (b + 1) * size),
-    from: +edge(b * size).toPrecision(10),
-    to: +edge((b + 1) * size).toPrecision(10),
+    from: rounded(edge(b * size), 10),
+    to: rounded(edge((b + 1) * size), 10),
   }));
 }
 

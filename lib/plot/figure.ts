@@ -82,10 +82,15 @@ export function quantitative(field: string, axis: AxisLike, scale: object = {}):
   };
 }
 
+/** A value to some digits. One too small for Vega to find ticks near it is zero. */
+export function rounded(value: number, digits: number): number {
+  return Math.abs(value) < 1e-280 ? 0 : +value.toPrecision(digits);
+}
+
 /** A value as a figure stores it: to seven digits, or null if the axis cannot show it. */
 export function plotted(value: number | null | undefined, axis?: AxisLike): number | null {
-  const drawable = Number.isFinite(value) && !(axis && axisOptions(axis).log && value! <= 0);
-  return drawable ? +value!.toPrecision(7) : null;
+  const stored = Number.isFinite(value) ? rounded(value!, 7) : null;
+  return axis && axisOptions(axis).log && stored! <= 0 ? null : stored;
 }
 
 /** Several figures in one, in rows of `columns`. Each keeps its own scales and legend. */

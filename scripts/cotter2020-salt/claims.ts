@@ -80,7 +80,7 @@ export const NOTES = {
     "little of the spread that resampling removes. The noise is also our own reconstruction.",
   drift:
     "The stand-in coarse model drifts from the truth far faster than the rebuilt noise spreads it; see the notes. " +
-    "The sizes noisePercent and coarseCells bear on this, and were not tuned.",
+    "At quick size, ten times the noise took the ratio of claim 9b from 13 and 19 to 2 and 3, and the error rose by a tenth.",
   cost: "Stages grow with the misfit to the observations, which the stand-in's drift makes larger than the paper's.",
   ranks: "Successive ranks are strongly correlated, so one realisation says little.",
 };
