@@ -25,7 +25,7 @@ export const paper: Paper<SizeName> = {
     "The two-layer runs are stand-ins: 48 points a side for the atmosphere and 96 for the ocean, where the book has " +
     "128, with 2/3 dealiasing and our own time scheme, hyperviscosity and initial members. The squared deformation " +
     "wavenumber is 4 F; see claim 10b. Error variances are the book's shares of the stand-in's own variance E, and " +
-    "boxes are scaled to the grid.",
+    "boxes are scaled to the grid. The ocean's members take a fifth of the truth's step, as in the book.",
     "The local EAKF of table 11.6 analyses the barotropic field alone, and r enters only its gain, as the book prints " +
     "it. A further table shows both fields analysed, and the members inflated.",
   ],

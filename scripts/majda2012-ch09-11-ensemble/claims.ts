@@ -52,8 +52,8 @@ export const CLAIMS: Record<string, Claim> = {
   "9b": full(
     ours("Each EAKF cell of tables 11.2 to 11.4 that is finite in print is at most 1.25 times that plus 0.02."),
   ),
-  "9c": full(ours("The runs of tables 11.2 to 11.4 that overflow, of 60 for each filter.", "EAKF 1, ETKF 39")),
-  "9d": full(book("The ETKF overflows within 25 cycles in the cells in which the book says so.", "39 of 39")),
+  "9c": full(ours("The runs of tables 11.2 to 11.4 that overflow, of 60 for each filter.", "EAKF 1, ETKF 38")),
+  "9d": full(book("The ETKF overflows within 25 cycles in the cells in which the book says so.", "38 of 38")),
   "10a": ours(
     "Two layers with k_d² = 4 F: the top growth rates are within 0.01 of print, at (3, 0) in the atmosphere and at " +
       "(8, 0) or (9, 0) in the ocean.",

@@ -37,8 +37,9 @@ async function completed(study: Study, setUps: SetUp[], repetition = 0): Promise
   return setUps.map((setUp) => ({ ...setUp, climate: climates[FORCINGS.indexOf(setUp.forcing)], ...shared }));
 }
 
-async function scores(study: Study, setUps: SetUp[], repetition = 0): Promise<Scores[]> {
-  return await study.jobs(lorenz96Scores, await completed(study, setUps, repetition));
+async function scores(study: Study, setUps: SetUp[], repetition = 0, cycles = study.sizes.cycles): Promise<Scores[]> {
+  const runs = await completed(study, setUps, repetition);
+  return await study.jobs(lorenz96Scores, runs.map((run) => ({ ...run, cycles })));
 }
 
 async function allCells(study: Study) {
@@ -80,7 +81,9 @@ async function accurateClaim(study: Study): Promise<void> {
     method === "EAKF" && forcing < 16 && errorVariance < 1 && steps === 5
   );
   const runs: Scores[][] = [];
-  for (const repetition of [0, 1, 2]) runs.push(await scores(study, cells.map(({ setUp }) => setUp), repetition));
+  for (const repetition of [0, 1, 2]) {
+    runs.push(await scores(study, cells.map(({ setUp }) => setUp), repetition, study.sizes.longCycles));
+  }
   const medians = cells.map((_, i) => S.quantile(runs.map((found) => found[i].overflow ? 1e9 : found[i].rms), 0.5));
   const passing = medians.filter((median, i) => median <= cells[i].printed.rms + 0.02).length;
   study.claim("7", {
@@ -94,12 +97,16 @@ async function tableClaims(study: Study): Promise<void> {
   const cells = await allCells(study), of = (method: string) => cells.filter(({ setUp }) => setUp.method === method);
   const finite = of("EAKF").filter(({ printed }) => !printed.overflow);
   const misses = finite.filter(({ found, printed }) => found.overflow || found.rms > 1.25 * printed.rms + 0.02);
+  const again = [];
+  for (const repetition of [1, 2]) again.push(...await scores(study, misses.map(({ setUp }) => setUp), repetition));
+  const listing = misses.map(({ setUp, found, printed }) =>
+    `${labelOf(setUp)}: ${shown(found)} against ${printed.rms}.`
+  );
+  const retried = `With two other seeds these cells give: ${again.map(shown).join("; ")}.`;
   study.claim("9b", {
     measured: `${finite.length - misses.length} of ${finite.length}`,
     holds: misses.length === 0,
-    note: misses.map(({ setUp, found, printed }) => `${labelOf(setUp)}: ${shown(found)} against ${printed.rms}.`).join(
-      " ",
-    ),
+    note: misses.length ? [...listing, retried].join(" ") : "",
   });
   const overflows = (method: string) => `${method} ${of(method).filter(({ found }) => found.overflow).length}`;
   study.claim("9c", { measured: `${overflows("EAKF")}, ${overflows("ETKF")}`, holds: "reported" });
@@ -142,7 +149,7 @@ function memberCharts(snapshot: Snapshot, stride: number) {
 }
 
 async function snapshots(study: Study): Promise<void> {
-  const { snapshotCycles: cycles } = study.sizes, halves = [Math.ceil(cycles / 2), cycles];
+  const { longCycles: cycles } = study.sizes, halves = [Math.ceil(cycles / 2), cycles];
   const figures = [
     { setUp: setUpOf("EAKF", 8, 2, 5, 3), cycles, at: halves, shownMembers: 0 },
     { setUp: setUpOf("EAKF", 16, 2, 15, 3), cycles, at: halves, shownMembers: 0 },

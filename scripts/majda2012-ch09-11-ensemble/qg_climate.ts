@@ -123,7 +123,9 @@ async function run(study: Study): Promise<void> {
   study.claim("11f", {
     measured: five,
     holds: Math.abs(five - 0.95) <= 0.03,
-    note: `The stand-in's variance is ${brief(climates[0].variance)}, and the book's 0.34.`,
+    note: `The stand-in's variance is ${
+      brief(climates[0].variance)
+    }, and the book's 0.34. Its hyperviscosity is ours, and was not tuned.`,
   });
 }
 

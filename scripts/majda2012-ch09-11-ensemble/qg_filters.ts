@@ -18,11 +18,13 @@ const ATMOSPHERE: SetUp[] = [
   { regime: "atmosphere", interval: 0.25, share: 0.5, printed: 0.1790 / 0.4137 },
   { regime: "atmosphere", interval: 0.25, share: 0.5, assumed: "strong drag", printed: 0.1510 / 0.4137 },
 ];
+/** As in the book, the members take a fifth of the truth's step. With the whole step they can overflow at once. */
+const SEA = { regime: "ocean", share: 0.5, refinement: 5 } as const;
 const OCEAN: SetUp[] = [
-  { regime: "ocean", interval: 0.01, share: 0.5, printed: 6.7656 / 4.1672 },
-  { regime: "ocean", interval: 0.01, share: 0.5, bookRadius: 25, printed: 6.9412 / 4.1672 },
-  { regime: "ocean", interval: 0.02, share: 0.5, printed: 7.0683 / 4.1672 },
-  { regime: "ocean", interval: 0.01, share: 0.5, bookRadius: 5 },
+  { ...SEA, interval: 0.01, printed: 6.7656 / 4.1672 },
+  { ...SEA, interval: 0.01, bookRadius: 25, printed: 6.9412 / 4.1672 },
+  { ...SEA, interval: 0.02, printed: 7.0683 / 4.1672 },
+  { ...SEA, interval: 0.01, bookRadius: 5 },
 ];
 const COLUMNS = ["Regime", "Interval", "Members' drag", "D", "Observation error", "RMS error", "Correlation", "Ratio"];
 
@@ -86,7 +88,7 @@ async function table(study: Study): Promise<void> {
   const note = `Our runs have ${cycles} cycles, and the book's 10000, so a slow loss of skill would not show.`;
   study.claim("11d", {
     measured: `${ratiosOf(wide)} times`,
-    holds: wide.every((run) => run.overflow || run.ratio > 1),
+    holds: wide.every((run) => !run.overflow && run.ratio > 1),
     note,
   });
   study.claim("11e", {

@@ -8,13 +8,13 @@ export const SIZES = {
   climateTime: { quick: 500, full: 10_000, about: "Time units of each climate of Lorenz-96." },
   lyapunovTime: { quick: 100, full: 1000, paper: null, about: "Time units for Lyapunov exponents." },
   cycles: { quick: 1500, full: 2500, paper: 5000, about: "Cycles of each run of tables 11.2 to 11.4." },
-  snapshotCycles: { quick: 500, full: 5000, about: "Cycles of the runs of figures 11.3, 11.4 and 11.6." },
+  longCycles: { quick: 500, full: 5000, about: "Cycles of the runs of claim 7 and figures 11.3, 11.4 and 11.6." },
   atmospherePoints: { quick: 48, full: 48, paper: 128, about: "Grid points a side of the atmosphere." },
   oceanPoints: { quick: 96, full: 96, paper: 128, about: "Grid points a side of the ocean." },
   atmosphereTime: { quick: 200, full: 5000, paper: 10_000, about: "Time units of each climate of the atmosphere." },
   oceanTime: { quick: 5, full: 150, paper: 400, about: "Time units of the ocean's climate." },
   atmosphereCycles: { quick: 30, full: 500, paper: 10_000, about: "Cycles of each atmosphere run of table 11.6." },
-  oceanCycles: { quick: 10, full: 150, paper: 10_000, about: "Cycles of each ocean run of table 11.6." },
+  oceanCycles: { quick: 10, full: 60, paper: 10_000, about: "Cycles of each ocean run of table 11.6." },
 } as const;
 
 export type SizeName = keyof typeof SIZES;
