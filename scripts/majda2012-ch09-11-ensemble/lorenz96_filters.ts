@@ -102,7 +102,13 @@ async function tableClaims(study: Study): Promise<void> {
   const listing = misses.map(({ setUp, found, printed }) =>
     `${labelOf(setUp)}: ${shown(found)} against ${printed.rms}.`
   );
-  const retried = `With two other seeds these cells give: ${again.map(shown).join("; ")}.`;
+  const runs = await completed(study, misses.map(({ setUp }) => setUp));
+  const narrow = runs.map((run) => ({ ...run, climate: { ...run.climate, variance: run.errorVariance } }));
+  const retried =
+    `With two other seeds these cells give: ${again.map(shown).join("; ")}. Started with the observations' ` +
+    `variance in place of the climate's, they give: ${
+      (await study.jobs(lorenz96Scores, narrow)).map(shown).join("; ")
+    }.`;
   study.claim("9b", {
     measured: `${finite.length - misses.length} of ${finite.length}`,
     holds: misses.length === 0,
