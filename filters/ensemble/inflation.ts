@@ -59,8 +59,7 @@ export const INFLATION = {
     additiveCovariance: { type: "data", about: "The covariance matrix of that noise, in place of additiveStd." },
     additiveSamples: {
       type: "matrix",
-      about:
-        "A library of perturbations, one a column. Each member gets one at random, less the mean of those drawn.",
+      about: "A library of perturbations, one a column. Each member gets one at random, less the mean of those drawn.",
     },
     additiveAfter: { type: "boolean", about: "Whether additive inflation comes after each analysis, and not before." },
     relaxPerturbations: {

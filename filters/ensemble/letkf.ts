@@ -4,7 +4,13 @@
  * transform; see asm/analysis/local.ts.
  */
 import { domainsOf } from "../../lib/core/domains.ts";
-import { type Localization, neighboursInScope, requireGeometry, requirePlaces } from "../../lib/core/localization.ts";
+import {
+  type Localization,
+  neighboursInScope,
+  reachOf,
+  requireGeometry,
+  requirePlaces,
+} from "../../lib/core/localization.ts";
 import type { Space } from "../../lib/core/model.ts";
 import type { Batch } from "../../lib/core/observations.ts";
 import type { Options } from "../../lib/core/options.ts";
@@ -72,5 +78,5 @@ export function letkf(
     if (squareRoot === "symmetric") letkfUpdate(members, space, batch, localization);
     else transformEachDomain(members, space, batch, localization, (domain) => eigenvectorTransform(domain, recentre));
   });
-  return inPieces(filter, options.localization.support);
+  return inPieces(filter, reachOf(options.localization));
 }

@@ -7,7 +7,7 @@
  *
  * The dissertation minimises by conjugate gradients. Here one eigendecomposition leaves a scalar equation for |w|.
  */
-import type { Localization } from "../../lib/core/localization.ts";
+import { type Localization, reachOf } from "../../lib/core/localization.ts";
 import type { Options } from "../../lib/core/options.ts";
 import { type Whitened, whitened } from "../../lib/core/whitening.ts";
 import { type Matrix, temporary } from "../../lib/math/matrix.ts";
@@ -81,5 +81,5 @@ export function variationalEtkf(
       parallel(localVariantsKernels().heavyTailedDomains, task(0), ...state, ...observations, ...tail);
     }
   });
-  return inPieces(filter, options.localization?.support);
+  return inPieces(filter, options.localization && reachOf(options.localization));
 }

@@ -2,7 +2,7 @@
 import { InputError } from "../errors.ts";
 import { type Matrix, matrix } from "../math/matrix.ts";
 import { scratch, scratchIntegers } from "../wasm/memory.ts";
-import type { Geometry, Metric, Places } from "./geometry.ts";
+import { type Geometry, type Metric, type Places, separation } from "./geometry.ts";
 import type { Space } from "./model.ts";
 import type { Batch } from "./observations.ts";
 import { type Options, resolveOptions } from "./options.ts";
@@ -14,10 +14,10 @@ export const LOCALIZATION = {
   options: {
     taper: {
       type: "text",
-      choices: ["gaspari-cohn", "gaussian", "triangular", "boxcar"],
+      choices: ["gaspari-cohn", "gaussian", "triangular", "boxcar", "square"],
       default: "gaspari-cohn",
       about:
-        "The shape of the weight against distance. The Gaussian is cut at the support, five standard deviations out; the boxcar is 1 up to and including it.",
+        "The shape of the weight against distance. The Gaussian is cut at the support, five standard deviations out; the boxcar is 1 up to and including it, and the square is a boxcar along x and along y.",
     },
     support: { type: "number", positive: true, required: true, about: "The distance at which the taper reaches zero." },
     verticalSupport: {
@@ -48,6 +48,8 @@ export function gaspariCohn(options: Omit<Localization, "taper">): Localization 
   return resolveOptions(LOCALIZATION, { ...options, taper: "gaspari-cohn" as const });
 }
 
+const boxcar = (share: number): number => share <= 1 + 1e-12 ? 1 : 0;
+
 /** Each takes the distance as a share of the support. */
 const TAPERS = {
   "gaspari-cohn": (share: number): number => {
@@ -58,8 +60,19 @@ const TAPERS = {
   },
   gaussian: (share: number): number => share < 1 ? Math.exp(-12.5 * share * share) : 0,
   triangular: (share: number): number => Math.max(0, 1 - share),
-  boxcar: (share: number): number => share <= 1 + 1e-12 ? 1 : 0,
+  boxcar,
+  square: boxcar,
 };
+
+/** The greatest horizontal distance at which the taper has weight. */
+export function reachOf({ taper, support }: Localization): number {
+  return taper === "square" ? (Math.SQRT2 + 1e-9) * support : support;
+}
+
+/** The larger of the distances along x and along y. */
+function alongAxes({ periodX, periodY }: Metric, a: Places, i: number, b: Places, j: number): number {
+  return Math.max(separation(a.x[i] - b.x[j], periodX), a.y && b.y ? separation(a.y[i] - b.y[j], periodY) : 0);
+}
 
 /** The taper's value at a horizontal distance. */
 export function taperWeight(localization: Localization, distance: number): number {
@@ -90,8 +103,8 @@ const lists = new WeakMap<Places, WeakMap<Places, Map<string, Neighbours>>>();
 
 const searched = new WeakSet<Places>();
 
-const keyOf = ({ sphere, periodX, periodY }: Metric, { support }: Localization): string =>
-  `${sphere} ${periodX} ${periodY} ${support}`;
+const keyOf = ({ sphere, periodX, periodY }: Metric, localization: Localization): string =>
+  `${sphere} ${periodX} ${periodY} ${reachOf(localization)}`;
 
 /** The vertical support between two heights. It is the same both ways, so that a taper on covariances is symmetric. */
 function verticalSupportAt({ verticalSupport, verticalGrowth }: Localization, a: number, b: number): number {
@@ -105,7 +118,7 @@ function search(metric: Metric, from: Places, to: Places, localization: Localiza
     indexes,
     to,
     keyOf(metric, localization),
-    () => new SpatialIndex(metric, to, localization.support),
+    () => new SpatialIndex(metric, to, reachOf(localization)),
   );
   const { support, verticalSupport } = localization, taper = TAPERS[localization.taper ?? "gaspari-cohn"];
   if (verticalSupport && !from.z && !to.z) {
@@ -117,10 +130,13 @@ function search(metric: Metric, from: Places, to: Places, localization: Localiza
   if (metric.sphere && !(from.y && to.y)) {
     throw new InputError("Cannot localize on the sphere: a place has no latitude.");
   }
+  const square = localization.taper === "square";
+  if (square && metric.sphere) throw new InputError('Cannot use the taper "square" on the sphere: use "boxcar".');
   const places = from.x.length, starts = new Int32Array(places + 1);
   let indices: Int32Array = new Int32Array(0), weights: Float64Array = new Float64Array(0), count = 0, most = 0;
   for (let i = 0; i < places; i++) {
-    const found = index.within(from, i, support), height = verticalSupport && from.z && to.z ? from.z[i] : NaN;
+    const found = index.within(from, i, reachOf(localization)),
+      height = verticalSupport && from.z && to.z ? from.z[i] : NaN;
     if (count + found.count > indices.length) {
       const room = Math.ceil(
         Math.min(8 * (count + found.count) + 4096, 1.1 * places * (count + found.count) / (i + 1)),
@@ -134,7 +150,7 @@ function search(metric: Metric, from: Places, to: Places, localization: Localiza
     for (let k = 0; k < found.count; k++) {
       const j = found.indices[k], rise = Number.isNaN(height) ? NaN : Math.abs(height - to.z![j]);
       const vertical = rise > 0 ? taper(rise / verticalSupportAt(localization, height, to.z![j])) : 1;
-      const weight = taper(found.distances[k] / support) * vertical;
+      const weight = taper((square ? alongAxes(metric, from, i, to, j) : found.distances[k]) / support) * vertical;
       if (weight > 0) indices[count] = j, weights[count++] = weight;
     }
     starts[i + 1] = count;

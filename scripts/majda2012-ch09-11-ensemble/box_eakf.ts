@@ -19,36 +19,18 @@ export interface BoxOptions {
   fields: number;
 }
 
-/** The state's rows in the periodic box around a grid point. */
-function rowsInBox(centre: number, { points, radius, fields }: BoxOptions): number[] {
-  const side = Math.min(points, 2 * radius + 1);
-  const around = (middle: number) =>
-    Array.from({ length: side }, (_, i) => (middle + i - Math.floor(side / 2) + points) % points);
-  const box = around(Math.floor(centre / points)).flatMap((y) => around(centre % points).map((x) => y * points + x));
-  return Array.from({ length: fields }, (_, field) => box.map((point) => field * points * points + point)).flat();
-}
-
-/** The filter, for observations of single points of the first field. */
+/** The filter, for `twoLayerPeriodic` with its default length. Its first field has z = 1 and its second z = 0. */
 export function boxEakf(options: BoxOptions): S.EnsembleFilter {
-  const { inflation, inflated } = options;
-  const factor = inflated === "gain" ? 1 + inflation : 1;
-  const rule: S.ScalarUpdate = (problem, increments) =>
-    S.adjustmentUpdate({ ...problem, variance: factor * problem.variance }, increments);
+  const { members, points, radius, inflated, fields } = options, factor = Math.sqrt(1 + options.inflation);
+  const support = (radius + 0.5) * 2 * Math.PI / points;
+  const localization = { taper: "square", support, verticalSupport: fields - 0.5 } as const;
+  if (inflated === "gain") return S.eakf({ members, localization, gainInflation: factor });
+  const { analysis } = S.eakf({ members, localization });
   return S.ensembleFilter({ name: "box-eakf", ...options }, {
-    update(states, _space, context): void {
-      const stations = context.batch.operator.indices;
-      if (!stations) throw new S.InputError("Cannot run box-eakf: each observation must be of one grid point.");
-      const analysed = S.rowRange(states, 0, options.fields * options.points ** 2);
-      if (inflated === "members") S.inflate(analysed, Math.sqrt(1 + inflation));
-      stations.forEach((station, index) => {
-        const rows = rowsInBox(station, options), box = S.selectRows(states, rows);
-        const batch = {
-          ...S.selectObservations(context.batch, [index]),
-          operator: S.selection([rows.indexOf(station)]),
-        };
-        S.updateSerially(box, { size: rows.length }, { ...context, batch }, rule);
-        rows.forEach((row, k) => S.row(states, row).set(S.row(box, k)));
-      });
+    ...analysis,
+    update(states, ...rest): number | void {
+      S.inflate(S.rowRange(states, 0, fields * points ** 2), factor);
+      return analysis.update(states, ...rest);
     },
   });
 }

@@ -21,6 +21,7 @@ const NEEDS = {
   "scalar-grid-filter": { from: -5, to: 5 },
   "unstable-subspace-kalman": { threshold: 0.1 },
   "fourier-kalman": { stride: 2 },
+  "incremental-update": { filter: etkf, steps: 1 },
   "smoothed-sir": { likelihood: { name: "random-field", length: 0.3 } },
   "constant-model-error-etkf": { covariance: S.scale(S.identity(SIZE), 0.01) },
   "sampled-model-error": { filter: etkf, covariance: S.scale(S.identity(SIZE), 0.01) },
@@ -46,6 +47,7 @@ const BIASED = {
   "4dvar": "a fixed background covariance",
   "optimal-interpolation": "a fixed background covariance",
   "direct-insertion": "it trusts observations wholly",
+  lmcpf: "its Gaussians widen the prior, and its weights count the observations twice",
   iewpf: "forcing equal weights widens the spread",
 };
 

@@ -7,20 +7,27 @@ import { assertClose, range } from "../support/reference.ts";
 
 const random = new S.Random(41);
 
+/** The members after an analysis on the two-layer model's grid. */
+function inBoxes(options, members, batch) {
+  const model = S.twoLayerPeriodic({ points: options.points });
+  const places = S.selectPlaces(model.geometry.places, batch.operator.indices);
+  return analyzed(boxEakf(options), members, { ...batch, places }, model);
+}
+
 Deno.test("boxes that cover the grid give the Kalman moments of the inflated prior", () => {
   const x = random.normals(32, 9), batch = ringBatch(32, [0, 6, 15], [1, -1, 0.3], 0.7);
   const box = { members: 9, points: 4, radius: 2, inflation: 0.2, fields: 2 }, inflation = Math.sqrt(1.2);
-  const found = analyzed(boxEakf({ ...box, inflated: "members" }), x, batch);
+  const found = inBoxes({ ...box, inflated: "members" }, x, batch);
   const exact = analyzed(S.etkf({ members: 9, inflation }), x, batch);
   assertClose(S.moments(found).mean, S.moments(exact).mean, 1e-10);
   assertClose(S.sampleCovariance(found), S.sampleCovariance(exact), 1e-10);
-  const printed = analyzed(boxEakf({ ...box, inflated: "gain" }), x, batch);
+  const printed = inBoxes({ ...box, inflated: "gain" }, x, batch);
   assertClose(printed, analyzed(S.eakf({ members: 9, gainInflation: inflation }), x, batch), 1e-10);
 });
 
 Deno.test("an observation changes its periodic square box in the analysed field, and nothing else", () => {
   const x = random.normals(72, 5), options = { members: 5, points: 6, radius: 1, inflation: 0.2, fields: 1 };
-  const found = analyzed(boxEakf({ ...options, inflated: "gain" }), x, ringBatch(72, [5], [2]));
+  const found = inBoxes({ ...options, inflated: "gain" }, x, ringBatch(72, [5], [2]));
   const changed = range(72).filter((i) => S.row(found, i).some((value, j) => value !== S.row(x, i)[j]));
   assertEquals(changed, [0, 4, 5, 6, 10, 11, 30, 34, 35]);
 });
