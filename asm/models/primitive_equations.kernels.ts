@@ -65,6 +65,10 @@ function step(air: Atmosphere, half: f64, solver: usize, old: usize, now: usize,
   const h = splat(half), two = splat(2), top = <f64>(sphere.truncation * (sphere.truncation + 1));
   const gas = splat(constants.gas), lapse = splat(half * constants.kappa * constants.reference);
   const right = air.columns, warmed = right + field;
+  // Half the forcing enters before the implicit solve and half after it. All of it after would lag by a step, which
+  // makes cycled incremental updates feed gravity waves.
+  const size = sphere.coefficients * (6 * levels + 2);
+  if (air.forcing) axpy(size, half, air.forcing, old);
   for (let c = 0; c < sphere.coefficients; c++, old += row, next += row) {
     const harmonic = harmonicOf(sphere, c), n = harmonic.degree, ratio = n * (n + 1) / top;
     if (harmonic.above == 0) {
@@ -102,8 +106,9 @@ function step(air: Atmosphere, half: f64, solver: usize, old: usize, now: usize,
     }
     v128.store(next + 3 * field, sub(mul(two, fnma(splat(half / levels), above, pressure)), v128.load(old + 3 * field)));
   }
-  const size = sphere.coefficients * (6 * levels + 2);
-  if (air.forcing) axpy(size, 2 * half, air.forcing, next - bytes(size));
+  if (!air.forcing) return;
+  axpy(size, half, air.forcing, next - bytes(size));
+  axpy(size, -half, air.forcing, old - bytes(size));
 }
 
 /** The Robert-Asselin filter. The filtered middle level replaces `old`. */
