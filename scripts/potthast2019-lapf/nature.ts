@@ -25,6 +25,8 @@ const ERROR_STDS = { u: 2, v: 2, T: 1, ps: 1 };
 const STATIONS = 400, NORTHERN = 300, NORTHERN_EDGE = 20;
 /** The days of the truth before the start, the last of which give the library. */
 const SPIN_UP = 200, LIBRARY = 60;
+/** A 3 h incremental update slightly feeds gravity waves of shorter period, and this time filter damps them. */
+const ATMOSPHERE = { levels: LEVELS, timeFilter: 0.1 };
 
 /** What decides the truth and its observations. */
 export interface World {
@@ -50,8 +52,7 @@ const encoded = (values: Float64Array): string => new Uint8Array(Float32Array.fr
 export const decoded = (text: string): Float64Array =>
   new Float64Array(new Float32Array(Uint8Array.fromBase64(text).buffer));
 
-export const modelOf = ({ truncation }: World): PrimitiveEquations =>
-  primitiveEquations({ truncation, levels: LEVELS });
+export const modelOf = ({ truncation }: World): PrimitiveEquations => primitiveEquations({ truncation, ...ATMOSPHERE });
 
 /** The group of a field on a level. Surface pressure comes after them all. */
 export const groupOf = (field: typeof FIELDS[number], level: number): number => FIELDS.indexOf(field) * LEVELS + level;
@@ -116,7 +117,7 @@ export function natureRun(world: World): Nature {
   const model = modelOf(world), random = new Random(world.seed), rows = verifiedRows(model);
   const truth = primitiveEquations({
     truncation: world.truthTruncation,
-    levels: LEVELS,
+    ...ATMOSPHERE,
     spinUpTime: SPIN_UP - LIBRARY - 1,
   });
   const state = truth.spinUp!(random.fork("truth")), library = leadIn(model, truth, state);

@@ -16,11 +16,11 @@ export const SIZES = {
   members: { quick: 20, full: 40, about: "Members of the global cycle." },
   sideMembers: {
     quick: 10,
-    full: 20,
+    full: 14,
     paper: 40,
     about: "Members of the free global ensemble, and of the runs of table 1.",
   },
-  starts: { quick: 1, full: 3, paper: 46, about: "Global forecasts of each filter." },
+  starts: { quick: 1, full: 2, paper: 46, about: "Global forecasts of each filter." },
 } satisfies Record<string, Size>;
 
 export type SizeName = keyof typeof SIZES;

@@ -147,7 +147,7 @@ export const SPHERE: Section<SizeName> = {
   ],
   full: true,
   async run(study) {
-    const [LAPF, LETKF] = await monthRuns(study, [SPHERE_LAPF, SPHERE_LETKF]);
+    const [LETKF, LAPF] = await monthRuns(study, [SPHERE_LETKF, SPHERE_LAPF]);
     const [free] = await study.jobs(freeRun, [{ nature: await natureOf(study), members: study.sizes.sideMembers }]);
     survivors(study, LAPF);
     figures(study, { LAPF, LETKF }, free);
