@@ -99,7 +99,7 @@ export type Setup = Pick<SphereTask, "method" | "length" | "additive">;
 
 export const SPHERE_LETKF: Setup = { method: PAPER_LETKF, length: 700, additive: 0.25 };
 export const SPHERE_LAPF: Setup = { method: LAPF, length: 350, additive: 0.25 };
-export const SPHERE_LMCPF: Setup = { method: { name: "lmcpf" }, length: 450, additive: 0.25 };
+export const SPHERE_LMCPF: Setup = { method: { name: "lmcpf", posteriorFactor: 3 }, length: 700, additive: 0.25 };
 
 /** Runs of the whole month, with their forecasts. */
 export async function monthRuns(study: Run, setups: Setup[]): Promise<SphereResult[]> {

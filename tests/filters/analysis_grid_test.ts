@@ -168,3 +168,19 @@ Deno.test("an incremental update takes a model's own fast way, which agrees with
   assertEquals(calls, 1);
   assertClose(fast, slow, 0.01);
 });
+
+Deno.test("incremental updates that only exchange two members do not feed the atmosphere's gravity waves", () => {
+  const model = S.primitiveEquations({ truncation: 10, levels: 3, spinUpTime: 2, dt: 1 / 48 }),
+    start = model.spinUp(random);
+  const members = S.tabulate(
+    model.size,
+    2,
+    (i) => start[i] + (i >= model.fields.ps.begin ? 1e-4 * random.normal() : 0),
+  );
+  const exchanging = S.ensembleFilter({ name: "exchange", members: 2 }, { update: (x) => void S.inflate(x, -1) });
+  const observations = range(24).map((k) => ringBatch(1, [0], [0], 1, (k + 1) / 8));
+  const steps = S.assimilation({ model, observations, initial: { members, time: 0 } })
+    .steps(S.incrementalUpdate({ filter: exchanging, steps: 6 }));
+  const variances = [...steps].map(({ forecast }) => S.mean(model.field(forecast.variance, "ps").data));
+  assert(variances.at(-1) < variances[0], `${variances}`);
+});
