@@ -33,15 +33,16 @@ export const STAND_INS =
   "humidity, so the zonal wind takes its place. Absolute scores, biases and geography do not carry over.";
 
 export const SPHERE_FRAME =
-  "On G transforms are formed on about 800 columns and 5 levels. Additive inflation draws from 60 differences of 48 h and " +
+  "On G a time filter of 0.1 damps the gravity waves that the incremental update would feed. " +
+  "Transforms are formed on about 800 columns and 5 levels. Additive inflation draws from 60 differences of 48 h and " +
   "24 h forecasts. The vertical length scale is taken halfway between point and observation. Forecasts start from the " +
   "analysis itself, at 00 UTC. Innovations are of the observations that passed each filter's own first-guess check.";
 
 export const TUNING =
-  "The Daley length on G is fitted: 700 km for the LETKF, 450 km for the LMCPF and 350 km for the LAPF, where the paper " +
-  "uses one length for all. Each filter had three trials of four days on another truth. The LETKF's last error in u was " +
-  "2.43 m/s at 700 and at 500 km, and 2.38 with a relaxation of 0.4, so the paper's 0.75 is kept. The LAPF's was 6.8, 4.7 " +
-  "and 3.7 at 700, 500 and 350 km. The LMCPF's was 3.8 at 700 km, 2.9 at 450 km, and 3.2 there with kappa post = 3.";
+  "The settings on G were fitted in trials of four days on another truth, and all filters kept a Daley length of 700 km. " +
+  "The LAPF's last error in u was 3.2 m/s there and at 450 km. The LMCPF's was 2.9 at 450 km, 2.8 at 700 km, and 2.6 " +
+  "there with kappa post = 3, which it uses. The LETKF's, under a weaker time filter, was 2.4 at 700 km, at 500 km, and " +
+  "with a relaxation of 0.4, so it keeps the paper's 0.75.";
 
 /** The LETKF as the paper relaxes it, and as tuned for Lorenz-96. */
 export const PAPER_LETKF: Method = { name: "letkf", relaxPerturbations: 0.75 };
@@ -98,7 +99,7 @@ export async function natureOf(study: Run): Promise<Nature> {
 export type Setup = Pick<SphereTask, "method" | "length" | "additive">;
 
 export const SPHERE_LETKF: Setup = { method: PAPER_LETKF, length: 700, additive: 0.25 };
-export const SPHERE_LAPF: Setup = { method: LAPF, length: 350, additive: 0.25 };
+export const SPHERE_LAPF: Setup = { method: LAPF, length: 700, additive: 0.25 };
 export const SPHERE_LMCPF: Setup = { method: { name: "lmcpf", posteriorFactor: 3 }, length: 700, additive: 0.25 };
 
 /** Runs of the whole month, with their forecasts. */
