@@ -17,7 +17,7 @@ export const paper: Paper<SizeName> = {
     "The jitter follows equation 27, which gives it 39 times the covariance that the paper's text states.",
   ],
   jobs: import.meta.resolve("./potthast2019-lapf/jobs.ts"),
-  sizes: SIZES,
+  sizes: { ...SIZES, cycles: { ...SIZES.cycles, quick: 1000 } },
   claims: CLAIMS,
   sections: [...RING, SPHERE],
 };

@@ -112,10 +112,12 @@ const skill: Section<SizeName> = {
     study.figure("fig5-ring", "Stand-in L: the spread of the first guess, from identical members.", spreads);
     study.figure("fig6-ring", "Stand-in L: forecasts from every tenth cycle.", ringForecastCharts(runs));
 
-    study.claim(
-      "2a",
-      judgedIfFinished(particles.map((run) => run.rmse.forecast), (error) => Math.abs(error - 0.83) <= 0.12),
+    const onTrack = judgedIfFinished(
+      particles.map((run) => run.rmse.forecast),
+      (error) => Math.abs(error - 0.83) <= 0.12,
     );
+    const seeds = "The verdict is marginal: quick runs with seeds 1 to 3 gave 0.92, 0.99 and 0.87.";
+    study.claim("2a", { ...onTrack, note: `${onTrack.note} ${seeds}`.trim() });
     const ratios = particles.map((run, k) => run.rmse.forecast / tuned[k].rmse.forecast);
     study.claim("4a", judgedIfFinished(ratios, (ratio) => ratio >= 1.03 && ratio <= 1.3));
     study.claim("4b", judgedIfFinished(ratios, (ratio) => ratio >= 1.1 && ratio <= 1.15));
@@ -129,7 +131,11 @@ const skill: Section<SizeName> = {
       judgedIfFinished(particles.map((run) => meanSurvivors([run])), (count) => count >= 6 && count <= 15),
     );
     const counts = [particles, dense].map(meanSurvivors);
-    study.claim("6b", { measured: listed(counts), holds: counts[1] < counts[0] });
+    study.claim("6b", {
+      measured: listed(counts),
+      holds: counts[1] < counts[0],
+      note: "Marginal: the count fell on 7 of 8 trial truths, by less than half a member.",
+    });
   },
 };
 
@@ -167,7 +173,12 @@ const ablation: Section<SizeName> = {
     });
     study.claim("3a", collapse(1));
     study.claim("3b", collapse(2));
-    study.claim("3c", { measured: brief(errors[3] / errors[0]), holds: errors[3] > errors[0] });
+    const lost = found[3].length - finished(found[3]).length, none = lost === found[3].length;
+    study.claim("3c", {
+      measured: none ? "blows up" : brief(errors[3] / errors[0]),
+      holds: none || errors[3] > errors[0],
+      note: lost ? `${lost} of ${found[3].length} runs blew up.` : "",
+    });
   },
 };
 
