@@ -21,7 +21,7 @@ import { range } from "./methods.ts";
 import { CYCLES_A_DAY, FIELDS } from "./nature.ts";
 import { cycleAt, during, monthRuns, natureOf, type SizeName, SPHERE_LAPF, SPHERE_LETKF, timeOf } from "./runs.ts";
 import { GRID_LEVELS, MIDDLE, type SphereResult } from "./sphere_job.ts";
-import { MONTH_CAPTION, monthTable, scored, steadySpread, truthError } from "./summaries.ts";
+import { MONTH_CAPTION, monthTable, scored, steadySpread, truthError, truthNote } from "./summaries.ts";
 
 type Run = Study<SizeName>;
 type Pair = { LAPF: SphereResult; LETKF: SphereResult };
@@ -67,7 +67,8 @@ function spreadMaps(study: Run, { LAPF, LETKF }: Pair): Figure {
   const frame = { xs, ys, x: "Longitude (°)", y: "Latitude (°)", width: 280, height: 150 };
   const charts = (LAPF.maps && LETKF.maps ? ["T", "u"] as const : []).flatMap((field) => {
     const [kalman, particles] = [LETKF, LAPF].map(({ maps }) => maps![field]), label = `${field} (${UNITS[field]})`;
-    const color = { label, domain: [0, brief(Math.max(...kalman, ...particles))] as const };
+    const both = [...kalman, ...particles], reach = brief(3 * mean(kalman));
+    const color = { label, log: true, domain: [brief(Math.min(...both)), brief(Math.max(...both))] as const };
     const map = (title: string, data: Float64Array) => ({
       ...frame,
       title,
@@ -78,7 +79,7 @@ function spreadMaps(study: Run, { LAPF, LETKF }: Pair): Figure {
       fieldChart({ ...map(`LAPF, ${field}`, particles), color }),
       fieldChart({
         ...map("LAPF minus LETKF", particles.map((value, k) => value - kalman[k])),
-        color: label,
+        color: { label, domain: [-reach, reach] },
         diverging: true,
       }),
     ];
@@ -111,7 +112,11 @@ function figures(study: Run, runs: Pair, free: number[][]): void {
     })
   );
   study.figure("fig3", "Stand-in G: observation minus first guess, days 8 to 31.", panels(profiles, { columns: 3 }));
-  study.figure("fig4", "Stand-in G: the spread of the first guess at 500 hPa on day 31.", spreadMaps(study, runs));
+  study.figure(
+    "fig4",
+    "Stand-in G: the spread of the first guess at 500 hPa on day 31. Large differences are clipped.",
+    spreadMaps(study, runs),
+  );
   const spreads = spreadCharts(mapValues(runs, (run) => run.spreads), "G");
   study.figure("fig5", "Stand-in G: the spread of the first guess at 500 hPa, from identical members.", spreads);
   study.figure("fig6", "Stand-in G: temperature forecasts against the stations.", sphereForecastCharts(runs, ["T"]));
@@ -121,20 +126,35 @@ function figures(study: Run, runs: Pair, free: number[][]): void {
   study.table("month", MONTH_CAPTION, monthTable(study, runs));
 }
 
+/** The mean spread of T on the map, north of 20°N. */
+function northernSpread(study: Run, { maps }: SphereResult): number {
+  const { areas, latitudes, longitudes } = sphericalTransform(study.sizes.truncation);
+  const weights = areas.map((area, k) => latitudes[Math.floor(k / longitudes.length)] > 20 ? area : 0);
+  return maps ? dot(weights, maps.T) / sum(weights) : NaN;
+}
+
 function comparisons(study: Run, { LAPF, LETKF }: Pair): void {
   const [ratio, unchecked] = (["forecast", "unchecked"] as const).map((stage) =>
     levelMeanRatio(scored(study, LAPF), scored(study, LETKF), stage)
   );
-  const note = `On all observations, with none rejected, the ratio is ${brief(unchecked)}.`;
+  const note = `On all observations, with none rejected, the ratio is ${brief(unchecked)}. ${
+    truthNote(study, LAPF, LETKF)
+  }`;
   study.claim("8a", { measured: ratio, holds: ratio >= 1 && ratio <= 1.4, note });
   study.claim("8b", { measured: ratio, holds: ratio >= 1.1 && ratio <= 1.15, note });
   const [particles, kalman] = [LAPF, LETKF].map((run) => mean(during(study, run.spreads.mean, 8, 31)));
-  const spreads = `The means from day 8 are ${brief(particles)} K and ${brief(kalman)} K.`;
+  const spreads = `The means from day 8 are ${brief(particles)} K and ${brief(kalman)} K. On day 31 the ratio is ` +
+    `${brief(northernSpread(study, LAPF) / northernSpread(study, LETKF))} north of 20°N, where stations are dense. ` +
+    "Figure 4 shows the LAPF's widest patches, which lie south of there.";
   study.claim("10", { measured: particles / kalman, holds: particles < kalman, note: spreads });
   const growing = [LAPF, LETKF].flatMap((run) =>
     FIELDS.flatMap((field) => [SCORES.RMSE, SCORES.CRPS].map((of) => leadsOf(run, field).map(of)))
   ).filter((scores) => scores.length > 1 && scores.every((score, k) => k === 0 || score > scores[k - 1]));
-  study.claim("11a", { measured: growing.length, holds: growing.length === 12 });
+  study.claim("11a", {
+    measured: growing.length,
+    holds: growing.length === 12,
+    note: `The curves rest on ${study.sizes.starts} forecasts.`,
+  });
   const ratios = shortRangeRatios(LAPF, LETKF);
   study.claim("11b", { measured: listed(ratios), holds: ratios.every((value) => value >= 0.97) });
   study.claim("11c", { measured: listed(ratios), holds: mean(ratios) >= 1.1 && mean(ratios) <= 1.15 });

@@ -17,6 +17,14 @@ export function truthError(study: Run, errors: number[][], field: Field): number
   return meanOver(errors.slice(timeOf(study, 8) - 1), (day) => day[FIELDS.indexOf(field)]);
 }
 
+/** A note on what innovations at the stations, most of them northern, leave out. */
+export function truthNote(study: Run, first: SphereResult, second: SphereResult): string {
+  const [T, u] = (["T", "u"] as const).map((field) =>
+    brief(truthError(study, first.errors, field) / truthError(study, second.errors, field))
+  );
+  return `Against the truth, over the whole globe, it is ${T} in T and ${u} in u.`;
+}
+
 /** Whether a run ends the month, with a spread over days 22 to 31 within 25% of that over days 8 to 17. */
 export function steadySpread(study: Run, run: SphereResult): Finding {
   const ratio = mean(during(study, run.spreads.mean, 22, 31)) / mean(during(study, run.spreads.mean, 8, 17));

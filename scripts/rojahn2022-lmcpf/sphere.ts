@@ -27,7 +27,7 @@ import {
 } from "../potthast2019-lapf/runs.ts";
 import { GRID_LEVELS, type SphereResult } from "../potthast2019-lapf/sphere_job.ts";
 import type { Innovations } from "../potthast2019-lapf/sphere_scores.ts";
-import { MONTH_CAPTION, monthTable, scored, steadySpread } from "../potthast2019-lapf/summaries.ts";
+import { MONTH_CAPTION, monthTable, scored, steadySpread, truthNote } from "../potthast2019-lapf/summaries.ts";
 import { distanceCharts, moveCharts, shiftCharts, valuesOf, weightChart } from "./ensemble_space.ts";
 import { byExperiment, EXPERIMENTS, spreadOrder, TABLE, TABLE_COLUMNS } from "./settings.ts";
 
@@ -125,7 +125,9 @@ function rankings(study: Run, { LMCPF, LAPF, LETKF }: Named<SphereResult>): void
     const ratio = (stage: keyof Innovations) => levelMeanRatio(scored(study, LMCPF), scored(study, base), stage);
     return {
       measured: ratio("forecast"),
-      note: `On all observations, with none rejected, it is ${brief(ratio("unchecked"))}.`,
+      note: `On all observations, with none rejected, it is ${brief(ratio("unchecked"))}. ${
+        truthNote(study, LMCPF, base)
+      }`,
     };
   });
   study.claim("11a", { ...particles, holds: particles.measured < 1 });
