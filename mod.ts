@@ -19,3 +19,4 @@ export * from "./filters/mod.ts";
 export * from "./exports/rank_histogram.ts";
 export * from "./exports/ocean_basin.ts";
 export * from "./exports/adjustment.ts";
+export * from "./exports/exact_moments.ts";
