@@ -5,21 +5,11 @@
 // others mirror these. Each has `stride` slots, whose signed wavenumbers are in `waves` and whose variances are in
 // `variances`. The first `kept[set]` slots are correlated: `pitch` complex numbers a set in `blocks` hold the
 // covariances below the diagonal, row by row. The diagonal is kept apart so that it stays real.
+import { at, conjugate, increase, set, squared, times } from "../complex";
 import { add, bytes, fma, get, getInt, high, low, mul, put, splat, sub, total } from "../simd";
 import { fill } from "../vector/blas";
 import { log } from "../vector/elementary";
 import { fft } from "./stockham";
-
-@inline function at(array: usize, index: i32): v128 { return v128.load(array + (<usize>index << 4)); }
-@inline function set(array: usize, index: i32, z: v128): void { v128.store(array + (<usize>index << 4), z); }
-@inline function increase(array: usize, index: i32, z: v128): void { set(array, index, add(at(array, index), z)); }
-@inline function conjugate(z: v128): v128 { return mul(z, f64x2(1, -1)); }
-@inline function squared(z: v128): f64 { return total(mul(z, z)); }
-
-@inline function times(a: v128, b: v128): v128 {
-  const turned = mul(v128.shuffle<f64>(a, a, 1, 0), f64x2(-1, 1));
-  return fma(a, v128.shuffle<f64>(b, b, 0, 0), mul(turned, v128.shuffle<f64>(b, b, 1, 1)));
-}
 
 @inline function modeAt(modes: usize, wave: i32): v128 {
   return wave < 0 ? conjugate(at(modes, -wave)) : at(modes, wave);
