@@ -5,10 +5,10 @@
  */
 import { InputError } from "../lib/errors.ts";
 import { type Covariance, sampleGaussian } from "../lib/core/covariance.ts";
-import { covarianceOfModes, modelOfModes, type ModeStep, modeStepOf } from "../lib/core/mode_steps.ts";
+import { covarianceOfModes, modelOfModes, type ModeStep, modeStepOf, moveModes } from "../lib/core/mode_steps.ts";
 import type { Model } from "../lib/core/model.ts";
 import { type Options, resolveOptions, type Settings, settingsOf } from "../lib/core/options.ts";
-import { isRealMode, modeCount } from "../lib/math/fourier_modes.ts";
+import { isRealMode, modeCount, modesOfField } from "../lib/math/fourier_modes.ts";
 import {
   complexProduct,
   informationNoise,
@@ -16,6 +16,7 @@ import {
   ouForcedResponse,
   type OuProcess,
   ouStep,
+  type PeriodicForcing,
   polar,
 } from "../lib/math/ornstein_uhlenbeck.ts";
 import { broadcast, sum } from "../lib/math/vector.ts";
@@ -67,6 +68,7 @@ export const OU_FIELD = {
     damping: { type: "numbers", min: 0, default: 1, about: "The rate of decay, by wavenumber from 0 to size / 2." },
     frequency: { type: "numbers", default: 0, about: "The rate at which each mode turns." },
     energy: { type: "numbers", min: 0, default: 1, about: "The stationary variance of each mode." },
+    mean: { type: "numbers", about: "The field to which it relaxes, by grid point; 0 by default." },
     dt: { type: "number", positive: true, default: 0.1, about: "The length of a step." },
     ...MODE_FORCING.options,
     ...MODE_APPROXIMATION.options,
@@ -97,25 +99,33 @@ export function perMode(values: number | ArrayLike<number>, size: number, option
   return broadcast(values, modeCount(size), `use "${option}" for wavenumbers 0 to ${size >> 1}`);
 }
 
+type ForcedOptions = ModeForcingOptions & { size: number };
+
+function forcingsOf(options: ForcedOptions, processes: readonly OuProcess[]): PeriodicForcing[] {
+  const { size, forcing = 0, forcingFrequency = processes.map(({ frequency }) => frequency) } = options;
+  const amplitudes = perMode(forcing, size, "forcing");
+  const phases = perMode(options.forcingPhase ?? 0, size, "forcingPhase");
+  const frequencies = perMode(forcingFrequency, size, "forcingFrequency");
+  return Array.from(amplitudes, (amplitude, k) => ({ amplitude, frequency: frequencies[k], phase: phases[k] }));
+}
+
 /** Gives the shifts that the forcing adds over `dt` from a time, or is `undefined` if there is no forcing. */
 export function forcedShifts(
-  options: ModeForcingOptions & { size: number },
+  options: ForcedOptions,
   processes: readonly OuProcess[],
   dt: number,
 ): ((time: number) => Float64Array) | undefined {
-  const { size, forcing = 0, forcingFrequency = processes.map(({ frequency }) => frequency) } = options;
-  const amplitudes = perMode(forcing, size, "forcing"),
-    phases = perMode(options.forcingPhase ?? 0, size, "forcingPhase");
-  const frequencies = perMode(forcingFrequency, size, "forcingFrequency");
-  if (amplitudes.every((amplitude) => amplitude === 0)) return undefined;
-  const responses = processes.map((process, k) => ouForcedResponse(process, frequencies[k], dt));
+  const forcings = forcingsOf(options, processes);
+  if (forcings.every(({ amplitude }) => amplitude === 0)) return undefined;
+  const responses = processes.map((process, k) => ouForcedResponse(process, forcings[k].frequency, dt));
   return (time) => {
     const shifts = new Float64Array(2 * responses.length);
     for (let k = 0; k < responses.length; k++) {
-      if (amplitudes[k] === 0) continue;
-      const { re, im } = complexProduct(responses[k], polar(amplitudes[k], frequencies[k] * time + phases[k]));
+      const { amplitude, frequency, phase } = forcings[k];
+      if (amplitude === 0) continue;
+      const { re, im } = complexProduct(responses[k], polar(amplitude, frequency * time + phase));
       shifts[2 * k] = re;
-      shifts[2 * k + 1] = isRealMode(k, size) ? 0 : im;
+      shifts[2 * k + 1] = isRealMode(k, options.size) ? 0 : im;
     }
     return shifts;
   };
@@ -133,7 +143,11 @@ export function processesOf({ damping, frequency, energy }: Spectrum, size: numb
   }));
 }
 
-type FieldOptions = ModeForcingOptions & ModeApproximationOptions & { size: number; dt: number };
+type FieldOptions = ModeForcingOptions & ModeApproximationOptions & {
+  size: number;
+  dt: number;
+  mean?: number | ArrayLike<number>;
+};
 
 function approximateStep(options: FieldOptions, exact: readonly OuProcess[], stepped: readonly OuProcess[]): ModeStep {
   const { size, dt, scheme, informationErrorStd } = options;
@@ -147,6 +161,12 @@ function approximateStep(options: FieldOptions, exact: readonly OuProcess[], ste
   }));
 }
 
+/** The step of a field that relaxes to the modes `centre`, and not to zero. */
+function centred(step: ModeStep, centre: Float64Array): ModeStep {
+  const moved = moveModes(centre.slice(), step.factors);
+  return { ...step, shifts: centre.map((value, i) => value - moved[i]) };
+}
+
 /** The field of a spectrum. `discretize` gives the process that is stepped in place of the exact one. */
 export function fieldOfSpectrum(
   settings: Settings,
@@ -157,14 +177,25 @@ export function fieldOfSpectrum(
   const { size, dt } = options, { energy } = spectrum, processes = processesOf(spectrum, size);
   const bad = energy.findIndex((variance) => !Number.isFinite(variance));
   if (bad >= 0) throw new InputError(`Cannot set up ${settings.name}: mode ${bad} has no finite stationary variance.`);
-  const step = approximateStep(options, processes, processes.map(discretize));
+  const stepped = processes.map(discretize), plain = approximateStep(options, processes, stepped);
+  const mean = broadcast(options.mean ?? 0, size, 'use "mean"'), centre = modesOfField(mean);
+  const step = options.mean === undefined ? plain : centred(plain, centre);
   const shiftsAt = forcedShifts(options, processes, dt), climate = covarianceOfModes(energy, size);
-  const stepAt = (time: number) => shiftsAt ? { ...step, shifts: shiftsAt(time) } : step;
+  function stepAt(time: number): ModeStep {
+    if (!shiftsAt) return step;
+    const shifts = shiftsAt(time);
+    step.shifts?.forEach((shift, i) => shifts[i] += shift);
+    return { ...step, shifts };
+  }
+  const exact = (options.scheme ?? "exact") === "exact" && !options.informationErrorStd && !options.extraNoise &&
+    stepped.every((process, k) => process === processes[k]);
+  const equations = forcingsOf(options, processes)
+    .map((forcing, k) => ({ process: processes[k], forcing, mean: { re: centre[2 * k], im: centre[2 * k + 1] } }));
   const summed = (share: (process: OuProcess, k: number) => number) =>
     sum(processes.map((process, k) => (isRealMode(k, size) ? 1 : 2) * energy[k] * share(process, k)));
   return {
-    ...modelOfModes({ settings, size, dt, stepAt, steadyNoise: true }),
-    spinUp: (random) => sampleGaussian(climate, 1, random).data,
+    ...modelOfModes({ settings, size, dt, stepAt, steadyNoise: true, equations: exact ? equations : undefined }),
+    spinUp: (random) => sampleGaussian(climate, 1, random).data.map((value, i) => value + mean[i]),
     climate,
     processes,
     varianceAfter: (time) => summed(({ damping }) => -Math.expm1(-2 * damping * time)),

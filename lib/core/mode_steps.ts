@@ -3,7 +3,7 @@ import { InputError } from "../errors.ts";
 import { multiplySpectrum, rootsOfUnity } from "../math/fft.ts";
 import { fieldOfModes, isRealMode, modeCount, modesOfField } from "../math/fourier_modes.ts";
 import { column, type Matrix, requireLength, requireShape, shiftRows, tabulate, updating } from "../math/matrix.ts";
-import type { OuStep } from "../math/ornstein_uhlenbeck.ts";
+import type { ComplexNumber, OuProcess, OuStep, PeriodicForcing } from "../math/ornstein_uhlenbeck.ts";
 import { Random } from "../math/random.ts";
 import { aliasingSetsKernels } from "../wasm/built/aliasing_sets.ts";
 import { inout, input, requireMemory, reserve, scoped, scratch } from "../wasm/memory.ts";
@@ -139,10 +139,28 @@ export interface ModeDynamics {
   stepAt(time: number): ModeStep;
   /** Whether every step has the same noise, which filters that need an additive covariance can then use. */
   steadyNoise?: boolean;
+  /** The equation of each mode, if the steps solve them exactly. `spekf` needs them. */
+  equations?: readonly ModeEquation[];
+}
+
+/** The equation of a mode in continuous time. */
+export interface ModeEquation {
+  /** The process of its departure from `mean`. */
+  readonly process: OuProcess;
+  /** What forces that. */
+  readonly forcing: PeriodicForcing;
+  /** Its mean without the forcing. */
+  readonly mean: ComplexNumber;
 }
 
 /** Known by `advance`, so that a changed copy of a model never passes for the original. */
-const described = new WeakMap<Model["advance"], { stepAt: ModeDynamics["stepAt"]; noise: Model["noise"] }>();
+const described = new WeakMap<Model["advance"], Pick<ModeDynamics, "stepAt" | "equations"> & Pick<Model, "noise">>();
+
+/** The equations of a model's modes, if its steps solve them exactly. */
+export function modeEquationsOf(model: Model): readonly ModeEquation[] | undefined {
+  const own = described.get(model.advance);
+  return own?.noise === model.noise ? own?.equations : undefined;
+}
 
 /**
  * The model on the grid whose modes take the given steps. Any filter can run on it, and Fourier filters read the steps.
@@ -192,7 +210,7 @@ export function modelOfModes(dynamics: ModeDynamics): Model {
     tangent: (_state, vectors, time) => carry(vectors, stepAt(time)),
     adjoint: (_state, vectors, time) => carry(vectors, stepAt(time), true),
   };
-  described.set(model.advance, { stepAt, noise: model.noise });
+  described.set(model.advance, { stepAt, equations: dynamics.equations, noise: model.noise });
   return model;
 }
 

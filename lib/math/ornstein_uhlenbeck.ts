@@ -25,6 +25,16 @@ export interface OuProcess {
   readonly noiseRate: number;
 }
 
+/** The forcing `amplitude` exp(i (`frequency` t + `phase`)). */
+export interface PeriodicForcing {
+  /** Its modulus. */
+  readonly amplitude: number;
+  /** Its rate of turning. */
+  readonly frequency: number;
+  /** Its angle at time 0. */
+  readonly phase: number;
+}
+
 /** One step, u' = factor u + noise. */
 export interface OuStep {
   /** The factor on the state. */
@@ -43,7 +53,9 @@ export type OuScheme = typeof OU_SCHEMES[number];
 const IMPLICIT_SHARE = { "forward-euler": 0, "backward-euler": 1, "trapezoidal": 0.5 };
 
 const squared = ({ re, im }: ComplexNumber): number => re * re + im * im;
-const conjugate = ({ re, im }: ComplexNumber): ComplexNumber => ({ re, im: -im });
+
+/** The conjugate of a complex number. */
+export const conjugate = ({ re, im }: ComplexNumber): ComplexNumber => ({ re, im: -im });
 
 /** The product of two complex numbers. */
 export function complexProduct(a: ComplexNumber, b: ComplexNumber): ComplexNumber {
@@ -55,7 +67,8 @@ export function polar(modulus: number, angle: number): ComplexNumber {
   return { re: modulus * Math.cos(angle), im: modulus * Math.sin(angle) };
 }
 
-function quotient(a: ComplexNumber, b: ComplexNumber): ComplexNumber {
+/** The quotient of two complex numbers. */
+export function quotient(a: ComplexNumber, b: ComplexNumber): ComplexNumber {
   return complexProduct(a, { re: b.re / squared(b), im: -b.im / squared(b) });
 }
 
