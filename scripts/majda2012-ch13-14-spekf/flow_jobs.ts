@@ -9,7 +9,7 @@ import { correlationAbout } from "../majda2012-ch09-11-ensemble/scoring.ts";
 
 /** One of each conjugate pair with |k| and |l| up to 2. */
 export const WAVES = Array.from({ length: 12 }, (_, i) => ({ k: (i + 3) % 5 - 2, l: Math.floor((i + 3) / 5) }));
-const RING = 2 * WAVES.length + 1, STATIONS = 6, BETA = 2, FACTORS = [0.03, 0.1, 0.3, 1, 3];
+const RING = 2 * WAVES.length + 1, STATIONS = 6, BETA = 2, FACTORS = [0.01, 0.03, 0.1, 0.3, 1];
 
 /** The matrix that gives the ring's list of modes from a square field. */
 function projectionOf(points: number): S.Matrix {
