@@ -70,9 +70,14 @@ function forecastOne(
   for (let k = 0; k < count; k++) {
     const mode = after(modes, k * modeLength(n)), own = after(derived, k * derivedLength(n)), u = at(own, MEAN);
     for (let l = 0; l <= k; l++) {
-      const partner = after(modes, l * modeLength(n)), other = after(derived, l * derivedLength(n)), v = at(other, MEAN);
-      const crossed = meanProduct(k, l, true, n, control, mode, partner, own, other, covariance, row, exposures, scratch);
-      const plain = meanProduct(k, l, false, n, control, mode, partner, own, other, covariance, row, exposures, scratch);
+      const partner = after(modes, l * modeLength(n));
+      const other = after(derived, l * derivedLength(n)), v = at(other, MEAN);
+      const crossed = meanProduct(
+        k, l, true, n, control, mode, partner, own, other, covariance, row, exposures, scratch,
+      );
+      const plain = meanProduct(
+        k, l, false, n, control, mode, partner, own, other, covariance, row, exposures, scratch,
+      );
       set(next + (4 * k + 4) * row, 2 * l + 2, splat(0));
       set(next + (4 * k + 5) * row, 2 * l + 2, splat(0));
       addBlock(next, row, 2 * k + 2, 2 * l + 2, sub(crossed, times(u, conjugate(v))), sub(plain, times(u, v)));
@@ -94,7 +99,9 @@ export function forecast(
   const size = 2 + 4 * count, length = controlLength(n) + count * modeLength(n);
   for (let s = 0; s < systems; s++) {
     const mean = means + bytes(s * size), covariance = covariances + bytes(s * size * size);
-    forecastOne(count, n, after(tables, s * length), drifts + bytes(s * n), after(forcings, s * count), mean, covariance, work);
+    forecastOne(
+      count, n, after(tables, s * length), drifts + bytes(s * n), after(forcings, s * count), mean, covariance, work,
+    );
   }
 }
 
@@ -108,7 +115,8 @@ export function observeAmplitudes(
   for (let s = 0; s < systems; s++) {
     const mean = after(means, 3 * s), covariance = after(covariances, 18 * s), gain = after(gains, 6 * s);
     const error = get(errors, s) / 2, realRow = after(covariance, 12), imaginaryRow = after(covariance, 15);
-    const a = get(realRow, 4) + error, b = get(realRow, 5), d = get(imaginaryRow, 5) + error, factor = 1 / (a * d - b * b);
+    const a = get(realRow, 4) + error, b = get(realRow, 5), d = get(imaginaryRow, 5) + error;
+    const factor = 1 / (a * d - b * b);
     for (let i = 0; i < 6; i++) {
       const own = scaled(blend(f64x2(d, -b), f64x2(-b, a), at(covariance, 3 * i + 2)), factor);
       set(gain, i, own);
@@ -116,7 +124,8 @@ export function observeAmplitudes(
     }
     for (let i = 0; i < 4; i++) {
       for (let j = 0; j < 2; j++) {
-        set(covariance, 3 * i + j, sub(at(covariance, 3 * i + j), blend(at(realRow, j), at(imaginaryRow, j), at(gain, i))));
+        set(covariance, 3 * i + j,
+          sub(at(covariance, 3 * i + j), blend(at(realRow, j), at(imaginaryRow, j), at(gain, i))));
       }
     }
     // The amplitude's new covariances are the gain times the error's, which does not cancel after a burst of growth.

@@ -60,7 +60,9 @@ export function findExposures(
   for (let i = 0; i < n; i++) {
     const lever = at(levers, i), withControl = blend(at(covariance, 0), at(covariance + row, 0), lever);
     put(means, i, get(drifts, i) + total(mul(lever, at(mean, 0))));
-    for (let j = 0; j < n; j++) put(exposures, i * n + j, get(fresh, i * n + j) + total(mul(withControl, at(levers, j))));
+    for (let j = 0; j < n; j++) {
+      put(exposures, i * n + j, get(fresh, i * n + j) + total(mul(withControl, at(levers, j))));
+    }
   }
 }
 

@@ -58,7 +58,8 @@ export function meanProduct(
       const partner = after(partners, 4 * j), lever = after(levers, j), growth = v128.load64_splat(growths + bytes(j));
       // Each term's mean, tilted by the other's exponential too.
       const first = fma(v128.load64_splat(lever), byReal, fma(v128.load64_splat(lever, 8), byImaginary, tilted));
-      const second = fma(realLever, v128.load(partner, 16), fma(imaginaryLever, v128.load(partner, 32), v128.load(partner)));
+      const second = fma(realLever, v128.load(partner, 16),
+        fma(imaginaryLever, v128.load(partner, 32), v128.load(partner)));
       const grown = mul(growth, second);
       realSum = fma(realLanes(first), grown, realSum);
       imaginarySum = fma(imaginaryLanes(first), grown, imaginarySum);

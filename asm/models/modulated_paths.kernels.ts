@@ -5,7 +5,8 @@ import { add, bytes, fma, get, high, low, put, splat } from "../simd";
 import { exp } from "../vector/elementary";
 import { turnBy } from "./modulated_nodes";
 
-// `table` holds complex numbers: the control's factor; its noise's standard deviation and the substep; then each mode's.
+// `table` holds complex numbers: the control's factor; its noise's standard deviation and the substep; and then
+// these for each mode.
 const SENSITIVITY = 0, EXPONENT = 1, SOURCE_FACTOR = 2, SOURCE_RESPONSE = 3, FORCING_TURN = 4;
 /** Pairs of reals: the standard deviations of the noise in b and u, and the weights of b and the forcing in du/dt. */
 const NOISES = 5, DRIVES = 6, MODE_LENGTH = 7;
@@ -15,7 +16,9 @@ const NOISES = 5, DRIVES = 6, MODE_LENGTH = 7;
 }
 
 /** One substep of one member. `pairs` is the number of complex draws that a mode takes: 1, or 2 if u has noise. */
-function substep(count: i32, pairs: i32, table: usize, drift: f64, state: usize, forcings: usize, draws: usize, row: usize): void {
+function substep(
+  count: i32, pairs: i32, table: usize, drift: f64, state: usize, forcings: usize, draws: usize, row: usize,
+): void {
   const half = high(at(table, 1)) / 2, before = at(state, 0);
   const control = fma(drawAt(draws, row, 0), splat(low(at(table, 1))), times(before, at(table, 0)));
   const exposure = drift + half * (low(before) + low(control));

@@ -64,8 +64,10 @@ const table: Section = {
 };
 
 function seriesOf(details: Details, key: Exclude<keyof Detail, "history">, more: Partial<Series>): Series[] {
-  const own = details.schemes.map((detail, s) => ({ ...labelOf(ALL_SCHEMES[s]), y: detail[key], ...more }));
-  return key === "errors" ? own : [{ ...labelOf("truth"), y: details.truth[key], ...more }, ...own];
+  // The filters leave the modes that are not observed at zero, so their spectra end at 7.
+  const shown = (values: number[]) => key === "spectrum" ? values.slice(0, 7) : values;
+  const own = details.schemes.map((detail, s) => ({ ...labelOf(ALL_SCHEMES[s]), y: shown(detail[key]), ...more }));
+  return key === "errors" ? own : [{ ...labelOf("truth"), y: shown(details.truth[key]), ...more }, ...own];
 }
 
 function byMode(details: Details) {

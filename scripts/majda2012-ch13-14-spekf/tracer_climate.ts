@@ -51,7 +51,7 @@ function timeChart({ sweep, memories }: Statistics) {
   return lineChart({ x: "Wavenumber", y: { label: "Correlation time", log: true }, series });
 }
 
-/** The least-squares slope of a spectrum on logarithmic axes, from wavenumber 20, or over the last half of a short one. */
+/** A spectrum's least-squares slope on logarithmic axes, from wavenumber 20, or over the last half of a short one. */
 function slopeOf(spectrum: number[]): number {
   const first = Math.min(20, spectrum.length >> 1), y = spectrum.slice(first - 1).map(Math.log);
   const logs = y.map((_, i) => Math.log(first + i)), x = logs.map((value) => value - mean(logs));
