@@ -38,7 +38,7 @@ const spectra: Section = {
         (one) => one.correlationTimes.map((value) => value * Math.sqrt(perturbationEnergy(one))),
       ),
     ];
-    const caption = "The climate of each mode. F = 0 has no damping, so its mode 0 does not relax to zero.";
+    const caption = "The climate of each mode. F = 0 has no damping either.";
     study.figure("fig12.1", caption, panels(charts, { columns: 1 }));
     const forced = all.slice(1), spreads = forced.map(({ variance }) => Math.sqrt(variance));
     const peaks = forced.map(({ energies }) => energies.indexOf(Math.max(...energies)));

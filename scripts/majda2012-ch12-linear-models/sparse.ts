@@ -57,7 +57,7 @@ function show(study: Study, cells: Cells, index: number): void {
     columns: ["Scheme", "RMS", "Printed RMS", "Correlation", "Printed correlation"],
     rows: Object.entries(cells).map(([scheme, { rms, correlation }]) => {
       const book = scheme === "no filter" ? [NO_FILTER[forcing]] : printed(scheme, index);
-      return [scheme, ...[rms, book?.[0], correlation, book?.[1]].map(cell)];
+      return [scheme, ...[rms, book?.[0], rms === Infinity ? undefined : correlation, book?.[1]].map(cell)];
     }),
   });
   const drawn = Object.keys(PRINTED).filter((scheme) => printed(scheme, index));
@@ -110,10 +110,13 @@ function judgeEnsembles(study: Study, all: Cells[]): void {
     holds: ratios.every((ratio) => ratio > 0 && ratio < 1),
     note: "FDKF's RMS over the EAKF's, by network and then model.",
   });
+  const { overflow } = all[2]["EAKF true"].first!;
   study.claim("10d", {
     measured: perfect[2] === Infinity ? "overflow" : brief(perfect[2]),
     holds: perfect[2] === Infinity,
-    note: `FDKF MSM1 has ${brief(all[2]["FDKF MSM1"].rms)} there.`,
+    note: `It holds if any truth's run overflows, which takes a long run. The first ${
+      overflow ? `overflowed in cycle ${overflow}` : "did not"
+    }.`,
   });
 }
 

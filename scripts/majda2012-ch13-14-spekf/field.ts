@@ -7,6 +7,7 @@ import {
   ALL_SCHEMES,
   type Details,
   detailsOf,
+  errorsOf,
   historyChart,
   labelOf,
   meanErrors,
@@ -44,14 +45,19 @@ const table: Section = {
       column.map((printed, s) => {
         const scheme = ALL_SCHEMES[s], loose = i === 2 && ["MSM(f=0)", "SPEKF-M"].includes(scheme);
         const name = `${scheme} in column ${i + 1}`;
-        return { name, gap: all[i][scheme] / printed - 1, allowed: loose ? 0.35 : 0.2 };
+        return { name, column: i, row: s, gap: all[i][scheme] / printed - 1, allowed: loose ? 0.35 : 0.2 };
       })
     );
     const [worst] = cells.sort((a, b) => Math.abs(b.gap) / b.allowed - Math.abs(a.gap) / a.allowed);
+    const setUp = [UNFORCED, KNOWN, WITHHELD][worst.column];
+    const [, singles] = (await errorsOf(study, setUp, study.sizes.repetitions))[worst.row];
+    const range = `from ${brief(Math.min(...singles))} to ${brief(Math.max(...singles))}`;
     study.claim("4b", {
       measured: brief(worst.gap),
       holds: cells.every(({ gap, allowed }) => Math.abs(gap) <= allowed),
-      note: `The relative gap that uses most of its allowance: ${worst.name}.`,
+      note:
+        `Marginal. This is the relative gap that uses most of its allowance, of ${worst.name}. Single truths give ` +
+        `${range} there, and the book's one run ${PRINTED[worst.column][worst.row]}.`,
     });
     const order = ["perfect", "SPEKF-M", "SPEKF-C", "MSM"].map((scheme) => known[scheme]);
     study.claim("5a", { measured: listed(order), holds: rising(order) });

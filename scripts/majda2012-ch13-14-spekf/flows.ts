@@ -46,9 +46,12 @@ async function ran(study: Study, regime: Regime, columns: Column[]) {
     const { end: _, ...fit } = assumed ? await fitOf(study, assumed, columns[0]) : own;
     cells.push({ interval, errorVariance: share * own.variance, fit, assumed });
   }
-  const shared = { ...flow, start: own.end, seed: study.seed("flow") }, cycles = study.sizes.ensembleCycles;
+  const shared = { ...flow, start: own.end, seed: study.seed("flow") };
+  const cycles = regime === "ocean" ? study.sizes.oceanCycles : study.sizes.atmosphereCycles;
+  // In the ocean the members take a fifth of the truth's step, as in chapter 11. With the whole step they overflow.
+  const stepping = regime === "ocean" ? { refinement: 5 } : {};
   const [cheap] = await study.jobs(cheapFilters, [{ ...shared, duration, cells, shown: cycles - 1 }]);
-  const jobs = cells.map(({ fit: _, ...cell }) => ({ ...shared, ...cell, cycles, bookRadius: 14 }));
+  const jobs = cells.map(({ fit: _, ...cell }) => ({ ...shared, ...cell, ...stepping, cycles, bookRadius: 14 }));
   const ensembles = await study.jobs(localEakf, regime === "ocean" ? [...jobs, { ...jobs[0], bookRadius: 25 }] : jobs);
   return columns.map((column, c) => {
     const errorStd = Math.sqrt(cells[c].errorVariance), wide = c === 0 ? ensembles[columns.length] : undefined;
@@ -131,7 +134,13 @@ function judge(study: Study, air: Cell[], sea: Cell[]): void {
     note: "The errors of SPEKF, MSM1 and MSM2 over that of the observations, by column of tables 13.3 and 13.4.",
   });
   const [inAir, atSea] = [air, sea].map((cells) => cells.map(ratiosOf).map(([spekf, first]) => spekf / first));
-  study.claim("7b", { measured: listed(inAir), holds: inAir.every((ratio) => ratio <= 1) });
+  study.claim("7b", {
+    measured: inAir.map((ratio) => ratio.toFixed(4)).join(", "),
+    holds: inAir.every((ratio) => ratio <= 1),
+    note: `Marginal. SPEKF tends to MSM1 as its noises vanish, and of the factors from 0.01 to 1 the fit chose ${
+      listed(air.map(({ factor }) => factor))
+    }. The book's gain of a quarter did not appear.`,
+  });
   study.claim("7c", { measured: listed(atSea), holds: atSea.every((ratio) => Math.abs(ratio - 1) <= 0.15) });
   const speeds = all.map(({ ensemble, tracks }) => ensemble.seconds / tracks[0].seconds);
   study.claim("7d", {
@@ -143,7 +152,7 @@ function judge(study: Study, air: Cell[], sea: Cell[]): void {
     settled(tracks[0].errors.slice(0, ensemble.errors.length)) / errorOf(ensemble)
   );
   const note =
-    `Over the later half of the first ${study.sizes.ensembleCycles} cycles, which is too short for the EAKF to settle.`;
+    "Over the later half of the EAKF's few cycles, which is too short for either to settle. 0 is an overflow.";
   study.claim("7e", { measured: listed(gaps), holds: "reported", note });
 }
 
@@ -154,10 +163,14 @@ export const FLOWS: Section[] = [{
     const air = await ran(study, "atmosphere", ATMOSPHERE), sea = await ran(study, "ocean", OCEAN);
     tabulate(study, "table13.3", air);
     tabulate(study, "table13.4", sea);
-    const when = `after ${study.sizes.ensembleCycles} cycles`;
-    study.figure("fig13.15", `Stand-in: the atmosphere ${when} of 0.25, with the wrong drag.`, snapshots(air[3]));
+    const { atmosphereCycles, oceanCycles } = study.sizes;
+    study.figure(
+      "fig13.15",
+      `Stand-in: the atmosphere after ${atmosphereCycles} cycles of 0.25, with the wrong drag.`,
+      snapshots(air[3]),
+    );
     study.figure("fig13.16", "Stand-in: the skill in the first cycles there, and the spectra.", skillCharts(air[3]));
-    study.figure("fig13.17", `Stand-in: the ocean ${when} of 0.02.`, snapshots(sea[1]));
+    study.figure("fig13.17", `Stand-in: the ocean after ${oceanCycles} cycles of 0.02.`, snapshots(sea[1]));
     study.figure("fig13.18", "Stand-in: the skill in the first cycles there, and the spectra.", skillCharts(sea[1]));
     judge(study, air, sea);
   },

@@ -152,7 +152,8 @@ const spectra: Section = {
     study.claim("10a", {
       measured: `${growing} of ${cells.length}`,
       holds: growing === cells.length,
-      note: "By the sum of both fields' errors.",
+      note:
+        "By the sum of both fields' errors. A spectrum far above the truth's in the figures is a filter that lost it.",
     });
     const tracer = [0, 1].map((kind) => errors.filter((_, c) => cells[c].kind === kind).map(([, T]) => mean(T)));
     study.claim("10b", {

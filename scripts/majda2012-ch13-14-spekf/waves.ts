@@ -14,14 +14,17 @@ export function labelOf(name: string): { name: string; color: string } {
   return { name, color: PALETTE[ALL_SCHEMES.indexOf(name)] ?? "black" };
 }
 
-/** Each scheme's mean RMS over some truths; NaN if it diverged on any. */
+/** Each scheme's RMS on each of some truths; NaN where it diverged. */
+export async function errorsOf(study: Study, setUp: SetUp, repetitions: number): Promise<[string, number[]][]> {
+  const seeds = Array.from({ length: repetitions }, (_, k) => study.seed("waves", k));
+  const found = await study.jobs(waveErrors, seeds.map((seed) => ({ ...setUp, cycles: study.sizes.cycles, seed })));
+  return setUp.schemes.map((scheme, s) => [scheme, found.map((rms) => rms[s] ?? NaN)]);
+}
+
+/** The means of those. */
 export async function meanErrors(study: Study, setUp: SetUp, repetitions: number): Promise<Record<string, number>> {
-  const runs = Array.from(
-    { length: repetitions },
-    (_, k) => ({ ...setUp, cycles: study.sizes.cycles, seed: study.seed("waves", k) }),
-  );
-  const found = await study.jobs(waveErrors, runs);
-  return Object.fromEntries(setUp.schemes.map((scheme, s) => [scheme, mean(found.map((rms) => rms[s] ?? NaN))]));
+  const found = await errorsOf(study, setUp, repetitions);
+  return Object.fromEntries(found.map(([scheme, errors]) => [scheme, mean(errors)]));
 }
 
 export async function detailsOf(study: Study, setUp: SetUp): Promise<Details> {
