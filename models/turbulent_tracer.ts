@@ -1,6 +1,6 @@
 /**
- * A passive tracer T with a mean gradient, stirred by random waves v and carried along a ring of length 2 pi by a random
- * sweep U (Majda and Harlim 2012, chapter 14). Its distribution has fat tails, yet its moments are known exactly.
+ * A passive tracer T with a mean gradient, stirred by random waves v and carried along a ring of length 2 pi by a
+ * random sweep U (Majda and Harlim 2012, chapter 14). Its distribution has fat tails, yet its moments are exact.
  *
  *     U = sweep + sweepSwing sin(swingFrequency t) + Re V,    dV = (-sweepDamping + i sweepFrequency) V dt + noise
  *     dv_k = ((-γ_k + i ω_k) v_k + A_k exp(i (ξ_k t + φ_k))) dt + noise

@@ -1,8 +1,8 @@
 /**
  * The stochastic parameterization extended Kalman filter (Majda and Harlim 2012, chapter 13). Each observed mode of a
  * linear model gets a random bias and a random damping, which the filter learns as it goes. Their mean and covariance
- * are forecast exactly, with no linearisation. On a sparse network it corrects the longest wave of each aliasing set and
- * trusts the model for the rest, as `rfdkf` does.
+ * are forecast exactly, with no linearisation. On a sparse network it corrects the longest wave of each aliasing set
+ * and trusts the model for the rest, as `rfdkf` does.
  *
  * Departures: the integrals over time take Gauss-Lobatto nodes unless the book's trapezoid rule is asked for. The sets
  * whose observation is real, such as that of mode 0, get the plain update of `rfdkf`. The variance reported on the grid
@@ -151,8 +151,9 @@ function recordCorrections({ means }: SpekfState, equations: readonly ModeEquati
 }
 
 /**
- * The stochastic parameterization extended Kalman filter, for a model such as `ouField` or `rossbyWaves`. It records the
- * `dampings` and the complex `biases` that it has learnt, from wavenumber 1. They start from the model's, and from zero.
+ * The stochastic parameterization extended Kalman filter, for a model such as `ouField` or `rossbyWaves`. It records
+ * the `dampings` and the complex `biases` that it has learnt, from wavenumber 1. They start from the model's, and from
+ * zero.
  *
  * @example
  * ```ts

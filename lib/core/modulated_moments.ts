@@ -57,7 +57,7 @@ function ruleOf(length: number, count: number, trapezoid: boolean): Rule {
   };
 }
 
-/** The real part of the double integral of a process's factor from 0 to |time|. The series serves where that cancels. */
+/** The real part of the double integral of a process's factor up to |time|. A series serves where that cancels. */
 function doubleIntegral({ damping, frequency }: OuProcess, time: number): number {
   const z = { re: -damping * Math.abs(time), im: frequency * Math.abs(time) };
   if (Math.hypot(z.re, z.im) > 0.5) {
