@@ -24,6 +24,8 @@ const SCRIPTS: Record<string, () => Promise<{ paper: Paper }>> = {
   "majda2012-ch08-regimes": () => import("./majda2012-ch08-regimes.ts"),
   "majda2012-ch09-11-ensemble": () => import("./majda2012-ch09-11-ensemble.ts"),
   "majda2012-ch10-slowfast": () => import("./majda2012-ch10-slowfast.ts"),
+  "majda2012-ch12-linear-models": () => import("./majda2012-ch12-linear-models.ts"),
+  "majda2012-ch13-14-spekf": () => import("./majda2012-ch13-14-spekf.ts"),
   "majda2012-ch15-particles": () => import("./majda2012-ch15-particles.ts"),
   "mitchell2015-unresolved": () => import("./mitchell2015-unresolved.ts"),
   "penny2016-lpf": () => import("./penny2016-lpf.ts"),

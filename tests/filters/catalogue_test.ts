@@ -33,6 +33,7 @@ const REFUSES = {
   "fourier-kalman": "a batch must observe",
   rfdkf: "a batch must observe",
   sdaf: "a batch must observe",
+  spekf: "Ornstein-Uhlenbeck",
   vsdaf: "a batch must observe",
   "homogenized-sir": "not split into slow and fast",
   "complex-kalman": "as one complex number",
