@@ -22,7 +22,7 @@ export const paper: Paper<SizeName> = {
     "The dissertation inflates the covariance by ρ = 1 + r, so our factor on the anomalies is √ρ. Members start at the " +
     "truth plus unit noise, and the first 200 analyses of chapter 3 are dropped. Its RMSE is the root of the mean square " +
     "over time and runs; as one lost run dominates that, claims use the median of the runs.",
-    "Chapter 5 gives results in words and no set-up, so all of its experiments are ours. Each filter there is tuned on " +
+    "Chapter 5 gives results in words and no set-up, so all of its experiments are ours. Each filter on the globe is tuned on " +
     "another seed over the same grid. The LEKF takes the LETKF's inflation, as the two are the same algebra.",
   ],
   jobs: import.meta.resolve("./harlim2006-letkf/jobs.ts"),
@@ -35,7 +35,12 @@ export const paper: Paper<SizeName> = {
     qgPairs: { quick: 2, full: 24, paper: 100, about: "Those of the quasi-geostrophic sphere." },
     atmospherePairs: { quick: 2, full: 8, paper: 1, about: "Those of the dry atmosphere, each run for 120 days." },
     days: { quick: 6, full: 30, paper: null, about: "Days of cycling in chapter 5. The last two thirds are scored." },
-    tuningDays: { quick: 3, full: 10, paper: null, about: "Days of each run that tunes it." },
+    tuningDays: {
+      quick: 3,
+      full: 10,
+      paper: null,
+      about: "Days of each run that tunes it; twice that for daily analyses.",
+    },
     truncation: {
       quick: 21,
       full: 21,

@@ -39,6 +39,7 @@ export const CLAIMS: Record<string, Claim> = {
     FULL,
   ),
   "5b": published("diverges", "Its local form with 12 members and ρ = 1.3 has an RMSE above 1.", FULL),
+  "5c": ours("With its members centred again after each analysis, the root of 5a gives 0.25 ± 0.05.", FULL),
   "6a": published(
     "lower",
     "At 2 to 5 steps between analyses, the 4D-LETKF beats the LETKF that drops earlier observations.",

@@ -17,6 +17,8 @@ const NAMES = {
 };
 const FIELDS = { u: "Error of u at σ = 0.5, m/s", T: "Error of T at σ = 0.5, K" };
 
+const GRID = [1.05, 1.1, 1.2, 1.4];
+
 type Setting = Pick<GlobalJob, "method" | "hours" | "rho">;
 
 /** The errors of u and T over the last part of a run. */
@@ -26,16 +28,16 @@ function errorsOf(outcome: GlobalOutcome, share = 2 / 3): number[] {
 }
 
 /** Each setting with the inflation, of those on the grid, under which it ends a short run with the least error of u. */
-async function tuned(study: Run, settings: Omit<Setting, "rho">[], grid: number[]): Promise<Setting[]> {
-  const shared = { days: study.sizes.tuningDays, truncation: study.sizes.truncation, seed: study.seed("tuning") };
+async function tuned(study: Run, settings: Omit<Setting, "rho">[], days: number): Promise<Setting[]> {
+  const shared = { days, truncation: study.sizes.truncation, seed: study.seed("tuning") };
   const trials = await inGroups(
     study,
     globalRun,
-    settings.map((own) => grid.map((rho) => ({ ...own, ...shared, rho }))),
+    settings.map((own) => GRID.map((rho) => ({ ...own, ...shared, rho }))),
   );
   return trials.map((outcomes, k) => {
     const errors = outcomes.map((outcome) => errorsOf(outcome, 1 / 4)[0]);
-    return { ...settings[k], rho: grid[errors.indexOf(Math.min(...errors))] };
+    return { ...settings[k], rho: GRID[errors.indexOf(Math.min(...errors))] };
   });
 }
 
@@ -71,7 +73,7 @@ const patches: Section<SizeName> = {
   gives: ["ch5-lekf", "ch5-lekf-errors", "11a", "11b"],
   full: true,
   async run(study) {
-    const [best] = await tuned(study, [{ method: "letkf", hours: 6 }], [1.05, 1.1, 1.2, 1.4]);
+    const [best] = await tuned(study, [{ method: "letkf", hours: 6 }], study.sizes.tuningDays);
     const settings: Setting[] = [best, { ...best, method: "lekf" }, { ...best, method: "free", rho: 1 }];
     const outcomes = await scoredRuns(study, settings),
       [transform, patch] = outcomes.map((outcome) => errorsOf(outcome));
@@ -91,7 +93,9 @@ const asynchronous: Section<SizeName> = {
   async run(study) {
     const methods = ["own", "fgat", "ignored"] as const,
       at = (hours: number) => methods.map((method) => ({ method, hours }));
-    const short = await tuned(study, at(6), [1.05, 1.1, 1.2, 1.4]), long = await tuned(study, at(24), [1.1, 1.4, 2, 3]);
+    // With one analysis a day, the errors take twice as long to settle.
+    const { tuningDays } = study.sizes;
+    const short = await tuned(study, at(6), tuningDays), long = await tuned(study, at(24), 2 * tuningDays);
     const settings = [...short, ...long], outcomes = await scoredRuns(study, settings);
     const figure = panels([...charts(short, outcomes.slice(0, 3)), ...charts(long, outcomes.slice(3))]);
     study.figure("ch5-async", "Stand-in for SPEEDY: observations that come every 2 hours.", figure);
@@ -111,7 +115,7 @@ const variational: Section<SizeName> = {
   async run(study) {
     const { cycles, repetitions } = study.sizes, shared = { ...DEFAULTS, steps: 4, cycles: Math.ceil(cycles / 4) };
     const grids = {
-      "4d-letkf": [1.15, 1.25, WINDOW_INFLATION["4d-letkf"][3], 1.5, 1.75],
+      "4d-letkf": [WINDOW_INFLATION["4d-letkf"][3]],
       "4dvar": [0.002, 0.004, 0.008, 0.016, 0.032],
     };
     const rows: [string, number, number, number][] = [];
@@ -136,7 +140,7 @@ const variational: Section<SizeName> = {
       "ch5-4dvar",
       "Lorenz-96 with windows of four steps. 4D-Var's background is a tuned share of the climate's covariance.",
       {
-        columns: ["Method", "Tuned ρ, or that share", "Mean error", "Its standard deviation over time"],
+        columns: ["Method", "The published ρ, or that share", "Mean error", "Its standard deviation over time"],
         rows,
       },
     );

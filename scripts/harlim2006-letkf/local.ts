@@ -100,7 +100,20 @@ const inflation: Section<SizeName> = {
 };
 
 const ensembleSize: Section<SizeName> = {
-  gives: ["fig3.2a", "fig3.2b", "fig3.3", "fig3.2a-runs", "fig3.2b-runs", "fig3.3-runs", "4a", "4b", "4c", "5a", "5b"],
+  gives: [
+    "fig3.2a",
+    "fig3.2b",
+    "fig3.3",
+    "fig3.2a-runs",
+    "fig3.2b-runs",
+    "fig3.3-runs",
+    "4a",
+    "4b",
+    "4c",
+    "5a",
+    "5b",
+    "5c",
+  ],
   full: true,
   async run(study) {
     const few = [6, 8, 10, 12, 15, 20], many = upTo(13).map((k) => 10 + 5 * k), local: Line[] = [], global: Line[] = [];
@@ -133,10 +146,24 @@ const ensembleSize: Section<SizeName> = {
       [12],
       (members) => ({ ...turned, rho: 1.3, members }),
     );
-    const lines = [{ ...global[0], name: "Symmetric, ρ = 1.04" }, skew, localSkew];
+    const squareRoot = "centred-eigenvectors" as RingJob["squareRoot"];
+    const centred = await lineOf(
+      study,
+      "Non-symmetric and centred, ρ = 1.15",
+      [30, 35, 40, 50],
+      (members) => ({ method: "etkf", ...turned, squareRoot, members }),
+    );
+    const lines = [{ ...global[0], name: "Symmetric, ρ = 1.04" }, skew, centred, localSkew];
     present(study, "fig3.3", "The two square roots on 40 variables.", "Members", lines);
     const [symmetric, other] = [global[0], skew].map((line) => medianAt(line, 40));
-    study.claim("5a", { measured: listed([other, symmetric]), holds: near(other, 0.25, 0.05) && other > symmetric });
+    study.claim("5a", {
+      measured: listed([other, symmetric]),
+      holds: near(other, 0.25, 0.05) && other > symmetric,
+      note:
+        "As printed, this root moves the members' mean. With the eigenvectors in rising order a short run gave 0.44. " +
+        "Centring the members again gives the published value; see 5c.",
+    });
+    study.claim("5c", { measured: medianAt(centred, 40), holds: near(medianAt(centred, 40), 0.25, 0.05) });
     study.claim("5b", { measured: medianAt(localSkew, 12), holds: medianAt(localSkew, 12) > 1 });
   },
 };
