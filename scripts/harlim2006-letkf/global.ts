@@ -1,5 +1,5 @@
 /** Chapter 5: three results that the dissertation gives in words, in set-ups of ours. */
-import { mean } from "@sextant/sextant";
+import { quantile } from "@sextant/sextant";
 import { type Figure, lineChart, panels } from "@sextant/sextant/plot";
 import { listed, type Section } from "@sextant/sextant/report";
 import { inGroups, near, rootMeanSquare, type Run, type SizeName, upTo } from "./common.ts";
@@ -118,7 +118,7 @@ const variational: Section<SizeName> = {
       "4d-letkf": [WINDOW_INFLATION["4d-letkf"][3]],
       "4dvar": [0.002, 0.004, 0.008, 0.016, 0.032],
     };
-    const rows: [string, number, number, number][] = [];
+    const rows: [string, number, number, number, string][] = [];
     for (const method of ["4d-letkf", "4dvar"] as const) {
       const trials = await study.jobs(
         ringRun,
@@ -132,19 +132,29 @@ const variational: Section<SizeName> = {
       rows.push([
         method === "4dvar" ? "4D-Var" : "4D-LETKF",
         rho,
-        mean(runs.map((run) => run.mean)),
-        mean(runs.map((run) => run.deviation)),
+        quantile(runs.map((run) => run.mean), 0.5),
+        quantile(runs.map((run) => run.deviation), 0.5),
+        listed(runs.map((run) => run.mean)),
       ]);
     }
     study.table(
       "ch5-4dvar",
-      "Lorenz-96 with windows of four steps. 4D-Var's background is a tuned share of the climate's covariance.",
+      "Lorenz-96 with windows of four steps, as medians of the runs. 4D-Var's background is a tuned share of the climate's covariance.",
       {
-        columns: ["Method", "The published ρ, or that share", "Mean error", "Its standard deviation over time"],
+        columns: [
+          "Method",
+          "The published ρ, or that share",
+          "Mean error",
+          "Its standard deviation over time",
+          "Each run's mean",
+        ],
         rows,
       },
     );
-    study.claim("12c", { measured: rows.map(([, , ...scores]) => listed(scores)).join("; "), holds: "reported" });
+    study.claim("12c", {
+      measured: rows.map(([, , error, deviation]) => listed([error, deviation])).join("; "),
+      holds: "reported",
+    });
   },
 };
 
