@@ -146,7 +146,7 @@ const ensembleSize: Section<SizeName> = {
       [12],
       (members) => ({ ...turned, rho: 1.3, members }),
     );
-    const squareRoot = "centred-eigenvectors" as RingJob["squareRoot"];
+    const squareRoot = "centred-eigenvectors";
     const centred = await lineOf(
       study,
       "Non-symmetric and centred, ρ = 1.15",

@@ -38,7 +38,7 @@ export interface RingJob {
   size: number;
   /** The steps from one analysis to the next. */
   steps: number;
-  squareRoot: "symmetric" | "eigenvectors";
+  squareRoot: "symmetric" | "eigenvectors" | "centred-eigenvectors";
   cycles: number;
   seed: number;
 }
