@@ -21,3 +21,4 @@ export * from "./exports/ocean_basin.ts";
 export * from "./exports/adjustment.ts";
 export * from "./exports/adaptive_particles.ts";
 export * from "./exports/error_growth.ts";
+export * from "./exports/exact_moments.ts";
