@@ -14,10 +14,13 @@ export {
 export * from "./double_well.ts";
 export * from "./gaussian_ring.ts";
 export * from "./geomagnetic.ts";
+export { BASIN_ERRORS, type BasinErrors } from "./layered_basin/errors.ts";
+export { LAYERED_BASIN, type LayeredBasin, layeredBasin } from "./layered_basin/layered_basin.ts";
 export * from "./linear.ts";
 export * from "./lorenz63.ts";
 export * from "./lorenz96.ts";
 export * from "./lorenz96_superposed.ts";
+export * from "./mean_stochastic_model.ts";
 export * from "./npzd_plankton.ts";
 export {
   MODE_APPROXIMATION,
@@ -44,6 +47,9 @@ export * from "./stochastic_advection.ts";
 export * from "./stochastic_kuramoto_sivashinsky.ts";
 export * from "./stochastic_lorenz63.ts";
 export * from "./stochastic_lorenz96.ts";
+export * from "./stochastic_parameter_mode.ts";
+export * from "./turbulent_tracer.ts";
 export * from "./two_layer_channel.ts";
+export * from "./two_layer_periodic.ts";
 export * from "./two_scale_lorenz96.ts";
 export * from "./with_drifters.ts";

@@ -19,7 +19,7 @@ export type EnsembleKalmanOptions = InflationOptions & { members: number };
 /** The `localization` option of the filters that can taper. */
 export const LOCALIZED = {
   type: "data",
-  about: "How influence fades with distance: taper, support and verticalSupport.",
+  about: "How influence fades with distance: taper, support, verticalSupport and verticalGrowth.",
 } as const;
 
 /**
@@ -55,8 +55,8 @@ export function ensembleKalmanFilter<Given extends EnsembleKalmanOptions & { loc
  * predicted observations would not follow. An adaptive scheme needs all observations, so it drops the `reach`.
  */
 export function inPieces(filter: EnsembleFilter, reach?: number): EnsembleFilter {
-  const { additiveStd, additiveCovariance, spreadLimit, inflation } = filter.settings;
-  if (additiveStd || additiveCovariance || spreadLimit) return filter;
+  const { additiveStd, additiveCovariance, additiveSamples, spreadLimit, inflation } = filter.settings;
+  if (additiveStd || additiveCovariance || additiveSamples || spreadLimit) return filter;
   const piecewise = { reach: typeof inflation === "number" ? reach : undefined };
   return Object.assign(filter, { analysis: { ...filter.analysis, piecewise } });
 }
