@@ -21,7 +21,7 @@ export function retuned(filter: Filter, tuning: Tuning, who: string): Filter {
   if (!declaration) {
     throw refuse('it tunes an ensemble Kalman filter as the library makes it, or a filter with "retuned"');
   }
-  for (const key of ["inflation", "gainInflation", "additiveStd", "additiveCovariance"]) {
+  for (const key of ["inflation", "gainInflation", "additiveStd", "additiveCovariance", "additiveSamples"]) {
     const neutral = key.startsWith("additive") ? 0 : 1;
     if ((given[key] ?? neutral) !== neutral) throw refuse(`it estimates the inflation, so leave out "${key}"`);
   }

@@ -6,7 +6,12 @@
 import type { Filter } from "../../lib/core/filter.ts";
 import { type Options, resolveOptions, settingsOf } from "../../lib/core/options.ts";
 import { backgroundOf, type BackgroundOptions, OPTIMAL_INTERPOLATION } from "./fixed_background.ts";
-import { crossWindow, estimateOf, type WeakConstraint4dVarState } from "./weak_constraint_4dvar.ts";
+import {
+  crossWindow,
+  estimateOf,
+  type WEAK_CONSTRAINT_4DVAR,
+  type WeakConstraint4dVarState,
+} from "./weak_constraint_4dvar.ts";
 import { WINDOW_SEARCH } from "./window_cost.ts";
 
 /** The declaration of {@linkcode fourDVar}. */
@@ -31,7 +36,7 @@ export const FOUR_D_VAR = {
  * ```
  */
 export function fourDVar(
-  options: BackgroundOptions & Options<{ name: string; options: typeof WINDOW_SEARCH }>,
+  options: BackgroundOptions & Options<typeof WEAK_CONSTRAINT_4DVAR>,
 ): Filter<WeakConstraint4dVarState> {
   const resolved = resolveOptions(FOUR_D_VAR, options), backgroundFor = backgroundOf(FOUR_D_VAR.name, resolved);
   return {
