@@ -45,7 +45,7 @@ const edited = (text, edits) =>
     text,
   );
 
-/** Writes each damaged form of the file `name` among the other `files`, and reads it. Some must be refused, and some not. */
+/** Writes each damaged form of the file `name` among the other `files`, and reads it. The first is left whole, and some must be refused. */
 function survives(title, files, name, edits, damage, read) {
   Deno.test(title, () =>
     inFolder(files, async (folder) => {
@@ -61,7 +61,7 @@ function survives(title, files, name, edits, damage, read) {
             outcomes.add("refused");
           }
         }),
-        runs(60),
+        { ...runs(60), examples: [[edits === byteEdits ? [1, undefined, []] : []]] },
       );
       assert(outcomes.size === 2, `Every file was ${[...outcomes]}.`);
     }));
