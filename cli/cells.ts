@@ -9,6 +9,7 @@ import { type Cell, writeCsv } from "../lib/io/csv_writer.ts";
 import { makeFolder, protectInputs, toJson, writeAtomically } from "../lib/io/files.ts";
 import { SLURM_FLAGS, slurmOptions } from "../lib/jobs/slurm_flags.ts";
 import { type Figure, toSvg } from "../lib/plot/mod.ts";
+import { loadWhileWaiting } from "../lib/plot/render.ts";
 import { formatCell, formatTable, htmlPage, type Table } from "../lib/report/html.ts";
 import { assignment } from "./settings.ts";
 
@@ -58,6 +59,7 @@ export function prepare<T>(
   if (seed !== undefined) source.description.seed = seed;
   protectInputs([path, ...dependenciesOf(source)], filesIn(out, name));
   makeFolder(out);
+  loadWhileWaiting();
   return { source, options: { vary, repetitions, goal: flags.goal as Goal, cache: join(out, "jobs"), slurm, warn } };
 }
 

@@ -3,9 +3,17 @@ import { InputError } from "../errors.ts";
 import { writeAtomically } from "../io/files.ts";
 import type { Figure } from "./display.ts";
 
+const libraries = () => Promise.all([import("vega"), import("vega-lite")]);
+
+/** Loads the drawing libraries soon, while this thread waits for others, so that a later figure need not. */
+export function loadWhileWaiting(): void {
+  // A failure shows when the figure is drawn.
+  setTimeout(() => libraries().catch(() => {}), 300);
+}
+
 /** The figure as an SVG document. */
 export async function toSvg(figure: Figure): Promise<string> {
-  const [vega, { compile }] = await Promise.all([import("vega"), import("vega-lite")]);
+  const [vega, { compile }] = await libraries();
   const view = new vega.View(vega.parse(compile(figure as never).spec), { renderer: "none" });
   try {
     return await view.toSVG();
