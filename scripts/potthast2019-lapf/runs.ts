@@ -14,12 +14,7 @@ export const SIZES = {
   truthTruncation: { quick: 15, full: 42, paper: null, about: "That of its truth." },
   days: { quick: 6, full: 31, about: "Days of the global cycle. The dates of the figures scale with it." },
   members: { quick: 20, full: 40, about: "Members of the global cycle." },
-  sideMembers: {
-    quick: 10,
-    full: 14,
-    paper: 40,
-    about: "Members of the free global ensemble, and of the runs of table 1.",
-  },
+  sideMembers: { quick: 10, full: 40, about: "Members of the free global ensemble, and of the runs of table 1." },
   starts: { quick: 1, full: 2, paper: 46, about: "Global forecasts of each filter." },
 } satisfies Record<string, Size>;
 
