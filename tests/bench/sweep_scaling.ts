@@ -14,16 +14,22 @@ const sweep = (description, threads, ...axes) =>
       ),
   );
 
-const ratios = [];
-for (let pair = 0; pair < 5; pair++) {
-  const grid = ["filter.inflation=1.01:1.08:0.01", "filter.localization.support=8:20:2"];
-  ratios.push((await sweep(EXPERIMENT, "1", ...grid)).seconds / (await sweep(EXPERIMENT, "2", ...grid)).seconds);
+// Two processes that each take half of the grid share nothing, so they show what the machine's second core can give.
+const SUPPORTS = "filter.localization.support=8:20:2", ratios = { "two threads": [], "two processes": [] };
+const over = (inflations, threads) => sweep(EXPERIMENT, threads, `filter.inflation=${inflations}`, SUPPORTS);
+for (let round = 0; round < 5; round++) {
+  const one = await over("1.01:1.08:0.01", "1"), two = await over("1.01:1.08:0.01", "2");
+  const halves = await Promise.all(["1.01:1.07:0.02", "1.02:1.08:0.02"].map((half) => over(half, "1")));
+  ratios["two threads"].push(one.seconds / two.seconds);
+  ratios["two processes"].push(one.seconds / Math.max(...halves.map(({ seconds }) => seconds)));
 }
-console.log(
-  `56 cells: ${quantile(ratios, 0.5).toFixed(2)} times faster on two threads (${
-    ratios.map((ratio) => ratio.toFixed(2))
-  })`,
-);
+for (const [name, values] of Object.entries(ratios)) {
+  console.log(
+    `56 cells: ${quantile(values, 0.5).toFixed(2)} times faster on ${name} (${
+      values.map((value) => value.toFixed(2))
+    })`,
+  );
+}
 
 const SHORT = { ...EXPERIMENT, filter: { name: "etkf", members: 10 }, cycles: 10, burnIn: 0 };
 for (const rows of [10, 50, 100, 200]) {
