@@ -3,7 +3,8 @@ import * as S from "@sextant/sextant";
 import { fieldChart, lineChart, panels } from "@sextant/sextant/plot";
 import { brief, listed } from "@sextant/sextant/report";
 import { flowClimate } from "./qg_jobs.ts";
-import { type Regime, spunUp, stationsOf } from "./qg_stand_in.ts";
+import { spunUp } from "./jobs.ts";
+import { type Regime, stationsOf } from "./qg_stand_in.ts";
 import type { Section, Study } from "./sizes.ts";
 
 const PRINTED = [
