@@ -10,7 +10,6 @@ import { anomaliesOf } from "../../lib/core/ensemble.ts";
 import { type Localization, neighbours } from "../../lib/core/localization.ts";
 import type { Space } from "../../lib/core/model.ts";
 import type { Batch } from "../../lib/core/observations.ts";
-import type { Options } from "../../lib/core/options.ts";
 import { InputError } from "../../lib/errors.ts";
 import { type Matrix, temporary } from "../../lib/math/matrix.ts";
 import { localVariantsKernels } from "../../lib/wasm/built/local_variants.ts";
@@ -65,7 +64,7 @@ function update(members: Matrix, space: Space, batch: Batch, localization: Local
  * ```
  */
 export function lekf(
-  options: Options<typeof LEKF> & EnsembleKalmanOptions & { localization: Localization },
+  options: EnsembleKalmanOptions & { localization: Localization; averageWithin?: number },
 ): EnsembleFilter {
   const filter = ensembleKalmanFilter(
     LEKF,

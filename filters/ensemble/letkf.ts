@@ -13,7 +13,6 @@ import {
 } from "../../lib/core/localization.ts";
 import type { Space } from "../../lib/core/model.ts";
 import type { Batch } from "../../lib/core/observations.ts";
-import type { Options } from "../../lib/core/options.ts";
 import { type Whitened, whitened } from "../../lib/core/whitening.ts";
 import { type Matrix, temporary } from "../../lib/math/matrix.ts";
 import { transformLocally } from "../../lib/wasm/analysis.ts";
@@ -71,7 +70,10 @@ export function letkfUpdate(
  * ```
  */
 export function letkf(
-  options: Options<typeof LETKF> & EnsembleKalmanOptions & { localization: Localization },
+  options: EnsembleKalmanOptions & {
+    localization: Localization;
+    squareRoot?: "symmetric" | "eigenvectors" | "centred-eigenvectors";
+  },
 ): EnsembleFilter {
   const filter = ensembleKalmanFilter(LETKF, options, (resolved) => (members, space, { batch }) => {
     const { localization, squareRoot = "symmetric" } = resolved, recentre = squareRoot === "centred-eigenvectors";
