@@ -111,7 +111,12 @@ export async function streamJobs<P, R>(
   try {
     if (slurm && missing.length) {
       const work = { ...exported, cache: cache!, sources, code };
-      await runOnSlurm(work, missing.map(pendingAt), slurm, { arrived, describe });
+      // Results come back by key, so equal jobs go out once and share theirs.
+      const equal = Map.groupBy(missing.map(pendingAt), ({ key }) => key);
+      await runOnSlurm(work, Array.from(equal.values(), ([first]) => first), slurm, {
+        arrived: ({ key }, value) => equal.get(key)!.forEach((one) => arrived(one, value)),
+        describe,
+      });
     } else if (threadCount() > 1 && missing.length > 1) {
       await runOnWorkers(
         exported,
