@@ -1,10 +1,11 @@
 /** `sextant analyze`: one analysis of an ensemble in files. */
-import { CATALOGUE, type Description, partBuilder, withSetting } from "../experiments/parts.ts";
+import { findPart } from "../experiments/catalogue.ts";
+import { type Description, partBuilder, withSetting } from "../experiments/parts.ts";
 import { type Command, formatColumns, type Parsed, warn } from "../lib/cli/command.ts";
 import { progressBar } from "../lib/cli/progress.ts";
 import { analyzeFiles, type AnalyzeFilesOptions } from "../lib/offline/analyze_files.ts";
 import { analysisRows } from "../lib/offline/diagnostics.ts";
-import { type Filter, findPart, InputError } from "../mod.ts";
+import { type Filter, InputError } from "../mod.ts";
 import { assignment, typedValue } from "./settings.ts";
 
 const FLAGS = {
@@ -51,7 +52,7 @@ const FLAGS = {
 
 function filterDescription(name: string, flags: Parsed<typeof FLAGS>): Description {
   const { support, "vertical-support": verticalSupport } = flags, own = /\.[cm]?[jt]s$/.test(name);
-  const options = own ? undefined : findPart(CATALOGUE, "filter", name).options,
+  const options = own ? undefined : findPart("filter", name).options,
     inflation = flags.inflation && typedValue(flags.inflation);
   if (options && !options.members) {
     throw new InputError(

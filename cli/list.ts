@@ -1,7 +1,9 @@
 /** `sextant list`: the models, filters and papers. */
-import { CATALOGUE } from "../experiments/parts.ts";
+import { CATALOGUE } from "../experiments/catalogue.ts";
 import { type Command, formatColumns } from "../lib/cli/command.ts";
-import { type Declaration, describeOption, InputError, suggestion } from "../mod.ts";
+import { describeOption } from "../lib/core/options.ts";
+import { suggestion } from "../lib/errors.ts";
+import { type Declaration, InputError } from "../mod.ts";
 import type { Papers } from "./reproduce.ts";
 
 const described = ({ name, summary, reference, options }: Declaration) => ({ name, summary, reference, options });

@@ -11,6 +11,7 @@ import {
 } from "../experiments/experiment_file.ts";
 import { type Command, formatColumns, warn } from "../lib/cli/command.ts";
 import { progressBar } from "../lib/cli/progress.ts";
+import { variableName } from "../lib/core/model.ts";
 import { InputError, RunError } from "../lib/errors.ts";
 import { csvLine } from "../lib/io/csv_writer.ts";
 import { protectInputs, readBytes, writeAtomically } from "../lib/io/files.ts";
@@ -19,7 +20,7 @@ import { writeResult } from "../lib/io/results.ts";
 import { runFiles, RunFolder } from "../lib/io/run_folder.ts";
 import { codeFingerprint } from "../lib/jobs/sources.ts";
 import { runReport, summaryRows } from "../lib/report/run_report.ts";
-import { type Result, type RunOptions, type Step, variableName } from "../mod.ts";
+import type { Result, RunOptions, Step } from "../mod.ts";
 
 const FLAGS = {
   out: { value: "DIR", about: "Write result.json, estimates.csv, report.html and a checkpoint there." },

@@ -1,11 +1,12 @@
 /** Scores an experiment under many settings, on common random numbers. Sweeps and searches both stand on this. */
 import { resolve } from "node:path";
 import { pathToFileURL } from "node:url";
+import { shown } from "../lib/errors.ts";
 import { exists } from "../lib/io/files.ts";
 import type { Warn } from "../lib/io/text.ts";
 import { streamJobs } from "../lib/jobs/jobs.ts";
 import type { SlurmOptions } from "../lib/jobs/slurm.ts";
-import { type Average, average, InputError, type OptionalScore, shown, type Staged } from "../mod.ts";
+import { type Average, average, InputError, type OptionalScore, type Staged } from "../mod.ts";
 import { type ExperimentSource, filesOf, loadExperiment, located } from "./experiment_file.ts";
 import { type Description, isObject, withSetting } from "./parts.ts";
 import { type Trial, trial, TRIAL_MODULE } from "./trial.ts";

@@ -1,9 +1,12 @@
 /** Experiment files: one JSON object that describes a model, its observations and a filter. */
 import { dirname, isAbsolute, join } from "node:path";
+import { resolveOptions } from "../lib/core/options.ts";
 import { InputError, shown } from "../lib/errors.ts";
 import { readJson } from "../lib/io/json.ts";
 import { type ObservationTableOptions, readObservations } from "../lib/io/observation_table.ts";
 import type { Warn } from "../lib/io/text.ts";
+import { ASSIMILATION } from "../lib/run/assimilation.ts";
+import { TWIN } from "../lib/run/twin.ts";
 import * as sextant from "../mod.ts";
 import { type Description, isObject, modulePaths, partBuilder } from "./parts.ts";
 
@@ -111,14 +114,12 @@ export async function loadExperiment(source: ExperimentSource, warn?: Warn): Pro
   const { description } = source,
     file = tablePath(source),
     within = <T>(section: string | undefined, action: () => T) => located(source, section, action);
-  const kind = isObject(description.observations) && "file" in description.observations
-    ? sextant.ASSIMILATION
-    : sextant.TWIN;
+  const kind = isObject(description.observations) && "file" in description.observations ? ASSIMILATION : TWIN;
   const fromFiles = Object.entries(kind.options).filter(([key]) => key !== "project" && key !== "truths");
   within(
     undefined,
     () =>
-      sextant.resolveOptions(
+      resolveOptions(
         { ...FILE_KEYS, options: { ...Object.fromEntries(fromFiles), ...FILE_KEYS.options } },
         description,
       ),
@@ -130,7 +131,7 @@ export async function loadExperiment(source: ExperimentSource, warn?: Warn): Pro
     filter: within("filter", () => build("filter", wanted) as sextant.Filter),
     scores: scores as sextant.OptionalScore[],
   };
-  if (kind === sextant.TWIN) {
+  if (kind === TWIN) {
     const truth = rest.truth === undefined
       ? undefined
       : within("truth", () => build("model", truthOf(rest.model as Description, rest.truth)));

@@ -3,8 +3,9 @@
  *
  * @module
  */
+export { buildPart, CATALOGUE } from "./catalogue.ts";
 export { type ExperimentSource, type LoadedExperiment, loadExperiment, readExperimentFile } from "./experiment_file.ts";
 export type { CellOptions, Goal, SweepCell } from "./cells.ts";
-export * from "./sweep.ts";
-export * from "./tune.ts";
+export { type Sweep, sweep } from "./sweep.ts";
+export { tune, type TuneOptions, type Tuning } from "./tune.ts";
 export { plotSweep, plotTuning } from "./figures.ts";

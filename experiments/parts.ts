@@ -1,12 +1,13 @@
 /** Builds the models and filters that an experiment file describes: by name, from a user's module, or as a program. */
 import { resolve } from "node:path";
 import { pathToFileURL } from "node:url";
+import { ENSEMBLE_KALMAN } from "../filters/ensemble/ensemble_kalman.ts";
+import { resolveOptions, settingsOf } from "../lib/core/options.ts";
 import * as sextant from "../mod.ts";
 import { InputError, RunError, shown } from "../lib/errors.ts";
 import { sizeOf } from "../lib/io/files.ts";
-
-/** Everything that can be named. */
-export const CATALOGUE: readonly sextant.Declaration[] = sextant.catalogueOf(sextant);
+import { OWN_MODEL } from "../models/custom.ts";
+import { buildAround } from "./catalogue.ts";
 
 /** A JSON object. */
 export type Description = Record<string, unknown>;
@@ -62,10 +63,10 @@ function filterFrom(definition: Description, options: Description, name: string)
   if (typeof definition.update !== "function") {
     throw new InputError(`Cannot use ${name} as a filter: it must export "update", or a filter as its default.`);
   }
-  const schema = { name, options: sextant.ENSEMBLE_KALMAN.options },
-    resolved = sextant.resolveOptions(schema, options as sextant.EnsembleKalmanOptions);
+  const schema = { name, options: ENSEMBLE_KALMAN.options },
+    resolved = resolveOptions(schema, options as sextant.EnsembleKalmanOptions);
   const analysis = sextant.withInflation(definition as unknown as sextant.Analysis, resolved);
-  return sextant.ensembleFilter({ ...sextant.settingsOf(schema, resolved), members: resolved.members }, analysis);
+  return sextant.ensembleFilter({ ...settingsOf(schema, resolved), members: resolved.members }, analysis);
 }
 
 /**
@@ -75,7 +76,7 @@ function filterFrom(definition: Description, options: Description, name: string)
 function fromModule(kind: string, exports: Description, path: string, { module, ...given }: Description): unknown {
   const name = `${module}`, isFactory = typeof exports.default === "function", options = isFactory ? {} : given;
   const known = [
-    ...Object.keys(sextant.OWN_MODEL.options),
+    ...Object.keys(OWN_MODEL.options),
     "name",
     "step",
     "tendency",
@@ -99,7 +100,7 @@ function fromModule(kind: string, exports: Description, path: string, { module, 
     : made;
   const complete = kind === "model" ? definition.advance : kind === "filter" ? definition.analyze : true;
   if (!complete && kind === "model") return modelFrom(definition, options, name);
-  const shared = Object.entries(given).filter(([key]) => !isFactory || key in sextant.ENSEMBLE_KALMAN.options);
+  const shared = Object.entries(given).filter(([key]) => !isFactory || key in ENSEMBLE_KALMAN.options);
   if (!complete) return filterFrom(definition, Object.fromEntries(shared), name);
   // `sextant analyze` always passes the number of members.
   const unused = Object.keys(options).find((key) => options[key] !== (definition.settings as Description)?.[key]);
@@ -127,7 +128,7 @@ export async function partBuilder(
       });
     }
     if (kind !== "model" || !isObject(description) || !("command" in description)) {
-      return sextant.buildPart(CATALOGUE, kind, description, build);
+      return buildAround(build, kind, description);
     }
     const folder = resolve(directory, `${description.directory ?? "."}`);
     return sextant.commandModel({ ...description, directory: folder } as Parameters<typeof sextant.commandModel>[0]);

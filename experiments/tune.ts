@@ -1,14 +1,8 @@
 /** A search for an experiment's best settings. */
+import { shown } from "../lib/errors.ts";
 import { displayable } from "../lib/plot/display.ts";
-import {
-  type BAYESIAN_SEARCH,
-  bayesianMinimum,
-  InputError,
-  type Options,
-  type ParameterRange,
-  shown,
-  VERSION,
-} from "../mod.ts";
+import type { BAYESIAN_SEARCH } from "../lib/tuning/bayesian.ts";
+import { bayesianMinimum, InputError, type Options, type ParameterRange, VERSION } from "../mod.ts";
 import { type CellOptions, type Goal, scorerOf, type SweepCell } from "./cells.ts";
 import type { ExperimentSource } from "./experiment_file.ts";
 

@@ -17,7 +17,7 @@ export const OWN_MODEL = {
     size: { type: "integer", min: 1, about: "The number of variables, unless variables names them." },
     dt: { type: "number", positive: true, default: 1, about: "The length of a step." },
     start: { type: "numbers", about: "A state from which a twin experiment can start its truth." },
-    spinUpSteps: { type: "integer", min: 0, default: 0, about: "The steps that the truth takes from there first." },
+    spinUpTime: { type: "number", min: 0, default: 0, about: "The time for which the truth runs from there first." },
     ...ADDITIVE_NOISE.options,
     ...SPACE.options,
   },
@@ -94,10 +94,13 @@ export function ownSize(options: OwnModelOptions): number {
 /** Completes a user's deterministic dynamics with the state's description, its bounds, its noise and its spin-up. */
 export function ownModel(
   name: string,
-  options: OwnModelOptions & { dt: number; spinUpSteps: number },
+  options: OwnModelOptions & { dt: number; spinUpTime: number },
   dynamics: Pick<Model, "advance" | "shortSteps" | "linear" | "tangent" | "adjoint" | "parameters">,
 ): Model {
-  const size = ownSize(options), { dt, spinUpSteps } = options, space = spaceOf(options, size);
+  const size = ownSize(options),
+    { dt } = options,
+    spinUpSteps = Math.round(options.spinUpTime / dt),
+    space = spaceOf(options, size);
   const start = options.start === undefined ? undefined : broadcast(options.start, size, 'use "start"');
   const { parameters } = dynamics;
   function finish(states: Matrix, span: Span): void {

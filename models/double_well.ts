@@ -12,7 +12,7 @@ export const DOUBLE_WELL = {
   reference: "Gregory, Cotter and Reich (2016)",
   create: doubleWell,
   options: {
-    diffusion: { type: "number", min: 0, default: 0.5, about: "The factor g on the white noise." },
+    noiseAmplitude: { type: "number", min: 0, default: 0.5, about: "The factor g on the white noise." },
     dt: { type: "number", positive: true, default: 0.0625, about: "The length of a step." },
   },
 } as const;
@@ -27,7 +27,7 @@ export const DOUBLE_WELL = {
  * ```
  */
 export function doubleWell(options: Options<typeof DOUBLE_WELL> = {}): Model {
-  const resolved = resolveOptions(DOUBLE_WELL, options), { diffusion } = resolved;
+  const resolved = resolveOptions(DOUBLE_WELL, options), { noiseAmplitude } = resolved;
   const description = {
     settings: settingsOf(DOUBLE_WELL, resolved),
     size: 1,
@@ -35,7 +35,7 @@ export function doubleWell(options: Options<typeof DOUBLE_WELL> = {}): Model {
     dt: resolved.dt,
     spinUp: () => new Float64Array(1),
   };
-  return eulerMaruyamaModel(description, { diffusion }, (members, states, steps, dt, draws) => {
-    eulerMaruyamaKernels().advanceDoubleWell(members, states, steps, dt, diffusion * Math.sqrt(dt), draws);
+  return eulerMaruyamaModel(description, { noiseAmplitude }, (members, states, steps, dt, draws) => {
+    eulerMaruyamaKernels().advanceDoubleWell(members, states, steps, dt, noiseAmplitude * Math.sqrt(dt), draws);
   });
 }

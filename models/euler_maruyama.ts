@@ -9,20 +9,20 @@ import { input, scoped } from "../lib/wasm/memory.ts";
 /** Takes steps in place, inside a scope. `states` and `draws` are addresses, and `draws` is 0 for no noise. */
 type Steps = (members: number, states: number, steps: number, dt: number, draws: number) => void;
 
-/** A model with white noise of amplitude `diffusion`: independent for each variable, or one noise for all. */
+/** A model with white noise of amplitude `noiseAmplitude`: independent for each variable, or one noise for all. */
 export function eulerMaruyamaModel(
   description: Omit<Model, "advance" | "noise">,
-  { diffusion, sharedNoise }: { diffusion: number; sharedNoise?: boolean },
+  { noiseAmplitude, sharedNoise }: { noiseAmplitude: number; sharedNoise?: boolean },
   takeSteps: Steps,
 ): Model {
   const { size, dt } = description;
   const noise: ModelNoise = sharedNoise
     ? { size: 1 }
-    : { size, covariance: diagonalCovariance(diffusion * Math.sqrt(dt), size) };
+    : { size, covariance: diagonalCovariance(noiseAmplitude * Math.sqrt(dt), size) };
   const model: Model = {
     ...description,
     shortSteps: true,
-    noise: diffusion > 0 ? noise : undefined,
+    noise: noiseAmplitude > 0 ? noise : undefined,
     advance(states, span, given): void {
       const source = model.noise && given, chunk = stepsInCache(size * states.columns);
       checkDriven(model, states, span, source);

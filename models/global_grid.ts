@@ -1,11 +1,7 @@
-/** What the models on the sphere share: their constants, the places of their levels, and the check on their members. */
+/** What the models on the sphere share: their constants, and the places of their levels. */
 import { EARTH_RADIUS, type Geometry, geometryOf } from "../lib/core/geometry.ts";
-import type { Span } from "../lib/core/model.ts";
-import { NumericalError } from "../lib/errors.ts";
-import { type Matrix, row } from "../lib/math/matrix.ts";
 import { LARGEST_TRUNCATION } from "../lib/math/sphere_tables.ts";
 import type { SphericalTransform } from "../lib/math/spherical_transform.ts";
-import { firstNonFinite } from "../lib/math/vector.ts";
 
 /** Seconds in a day, the unit of time. */
 export const DAY = 86400;
@@ -35,12 +31,5 @@ export function layersGeometry({ longitudes, latitudes, areas }: SphericalTransf
   });
 }
 
-/** Reports a member that has blown up. A transform spreads that to every point, so the first tells. */
-export function requireStable(name: string, states: Matrix, { time, steps, dt }: Span): void {
-  const member = firstNonFinite(row(states, 0));
-  if (member < 0) return;
-  throw new NumericalError(
-    `Member ${member + 1} of ${name} blew up by day ${+(time + steps * dt).toPrecision(8)}: its winds are too strong ` +
-      `for steps of ${+dt.toPrecision(4)} days. Use a shorter "dt", or look for an analysis far out of balance.`,
-  );
-}
+/** What to do about a member that has blown up. */
+export const TOO_WINDY = 'Its winds are too strong: use a shorter "dt", or look for an analysis far out of balance.';

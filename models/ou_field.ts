@@ -49,7 +49,11 @@ export const MODE_APPROXIMATION = {
       positive: true,
       about: "Sets the noise so that the steady gains are the exact model's, when all points are seen with this error.",
     },
-    extraNoise: { type: "numbers", min: 0, about: "A variance added to each step's noise, by wavenumber from 0." },
+    extraNoiseVariance: {
+      type: "numbers",
+      min: 0,
+      about: "A variance added to each step's noise, by wavenumber from 0.",
+    },
   },
 } as const;
 
@@ -151,7 +155,7 @@ type FieldOptions = ModeForcingOptions & ModeApproximationOptions & {
 
 function approximateStep(options: FieldOptions, exact: readonly OuProcess[], stepped: readonly OuProcess[]): ModeStep {
   const { size, dt, scheme, informationErrorStd } = options;
-  const extra = perMode(options.extraNoise ?? 0, size, "extraNoise");
+  const extra = perMode(options.extraNoiseVariance ?? 0, size, "extraNoiseVariance");
   return modeStepOf(stepped.map((process, k) => {
     const { factor, variance } = ouStep(process, dt, scheme);
     const noise = informationErrorStd
@@ -187,7 +191,8 @@ export function fieldOfSpectrum(
     step.shifts?.forEach((shift, i) => shifts[i] += shift);
     return { ...step, shifts };
   }
-  const exact = (options.scheme ?? "exact") === "exact" && !options.informationErrorStd && !options.extraNoise &&
+  const exact = (options.scheme ?? "exact") === "exact" && !options.informationErrorStd &&
+    !options.extraNoiseVariance &&
     stepped.every((process, k) => process === processes[k]);
   const equations = forcingsOf(options, processes)
     .map((forcing, k) => ({ process: processes[k], forcing, mean: { re: centre[2 * k], im: centre[2 * k + 1] } }));

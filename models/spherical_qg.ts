@@ -17,6 +17,7 @@ import {
   identity,
   type Matrix,
   matrixOf,
+  row,
   scale,
   temporaryCopy,
   updating,
@@ -28,7 +29,8 @@ import { broadcast } from "../lib/math/vector.ts";
 import { sphericalQgKernels } from "../lib/wasm/built/spherical_qg.ts";
 import { input } from "../lib/wasm/memory.ts";
 import { parallel } from "../lib/wasm/threads.ts";
-import { DAY, layersGeometry, RADIUS, requireStable, ROTATION, TRUNCATION } from "./global_grid.ts";
+import { requireStable } from "./blow_up.ts";
+import { DAY, layersGeometry, RADIUS, ROTATION, TOO_WINDY, TRUNCATION } from "./global_grid.ts";
 
 /** The declaration of {@linkcode sphericalQg}. */
 export const SPHERICAL_QG = {
@@ -49,7 +51,7 @@ export const SPHERICAL_QG = {
     },
     relaxation: { type: "number", min: 0, default: 0.04, about: "The rate a day of thermal relaxation." },
     drag: { type: "number", min: 0, default: 0.3333333333333333, about: "The rate a day of drag on the lowest level." },
-    diffusion: {
+    hyperviscosity: {
       type: "number",
       min: 0,
       default: 0.5,
@@ -75,7 +77,7 @@ const KICK = 0.1;
 type Resolved = ReturnType<typeof resolveOptions<typeof SPHERICAL_QG, object>>;
 
 /** For each degree, the three matrices of asm/models/spherical_qg.kernels.ts. Those of degree 0, and past the truncation, are zero. */
-function matricesOf({ truncation, deformationRadii, relaxation, drag, diffusion }: Resolved): Float64Array {
+function matricesOf({ truncation, deformationRadii, relaxation, drag, hyperviscosity }: Resolved): Float64Array {
   const [upper, lower] = broadcast(deformationRadii, 2, 'use "deformationRadii"').map((km) =>
     (RADIUS / 1000 / km) ** 2
   );
@@ -87,7 +89,7 @@ function matricesOf({ truncation, deformationRadii, relaxation, drag, diffusion 
     const losses = addToDiagonal(scale(copyOf(stretching), relaxation), [0, 0, drag * laplacian]);
     const damping = addToDiagonal(
       multiply(losses, inverse),
-      diffusion * (laplacian / (truncation * (truncation + 1))) ** 4,
+      hyperviscosity * (laplacian / (truncation * (truncation + 1))) ** 4,
     );
     matrices.set(
       [scale(operator, -1), scale(inverse, -1), damping].flatMap(({ data }) => [...data]),
@@ -123,7 +125,7 @@ export function sphericalQg(options: Options<typeof SPHERICAL_QG> & NoiseOptions
       const physics = [...tables.arguments(), LEVELS, ROTATION, input(matrices), input(target.data)] as const;
       const ensemble = [x.columns, input(scale(x, UNIT).data), span.steps, span.dt] as const;
       parallel(sphericalQgKernels().advance, { items: x.columns, cost, work }, ...physics, ...ensemble);
-      requireStable(SPHERICAL_QG.name, scale(x, 1 / UNIT), span);
+      requireStable(SPHERICAL_QG.name, row(scale(x, 1 / UNIT), 0), span, TOO_WINDY);
     });
 
   const model = withNoise({

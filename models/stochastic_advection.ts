@@ -30,7 +30,7 @@ export const STOCHASTIC_ADVECTION = {
     size: { type: "integer", min: 2, default: 2048, about: "The number of grid points." },
     damping: { type: "number", min: 0, default: 1, about: "The rate b at which all scales decay." },
     speed: { type: "number", default: 2 * Math.PI, about: "The speed c of advection." },
-    diffusion: { type: "number", min: 0, default: 1 / 9, about: "The diffusivity nu." },
+    diffusivity: { type: "number", min: 0, default: 1 / 9, about: "The diffusivity nu." },
     varianceFactor: {
       type: "number",
       positive: true,
@@ -78,7 +78,7 @@ export function stochasticAdvection(
   if (energy && options.varianceFactor) throw refuse('give "energy" or "varianceFactor", not both');
   if (!energy && slope) throw refuse('"slope" needs "energy"');
   if (!energy && resolved.damping === 0) throw refuse('"damping" must be above 0, unless "energy" is given');
-  const damping = byWavenumber(size, (k) => resolved.damping + resolved.diffusion * k * k);
+  const damping = byWavenumber(size, (k) => resolved.damping + resolved.diffusivity * k * k);
   const frequency = byWavenumber(size, (k) => isRealMode(k, size) ? 0 : -k * speed);
   const variances = energy
     ? byWavenumber(size, (k) => k === 0 ? 0 : energy * k ** -slope)

@@ -28,7 +28,7 @@ export const STOCHASTIC_KURAMOTO_SIVASHINSKY = {
       about: "The length after which the field repeats.",
     },
     viscosity: { type: "number", positive: true, default: 0.251, about: "The factor on the fourth derivative." },
-    diffusion: { type: "number", min: 0, default: 4, about: "The factor g on each coefficient's white noise." },
+    noiseAmplitude: { type: "number", min: 0, default: 4, about: "The factor g on each coefficient's white noise." },
     dt: { type: "number", positive: true, default: 2 ** -12, about: "The length of a step." },
   },
 } as const;
@@ -43,7 +43,7 @@ export const STOCHASTIC_KURAMOTO_SIVASHINSKY = {
  * ```
  */
 export function stochasticKuramotoSivashinsky(options: Options<typeof STOCHASTIC_KURAMOTO_SIVASHINSKY> = {}): Model {
-  const resolved = resolveOptions(STOCHASTIC_KURAMOTO_SIVASHINSKY, options), { modes, diffusion, dt } = resolved;
+  const resolved = resolveOptions(STOCHASTIC_KURAMOTO_SIVASHINSKY, options), { modes, noiseAmplitude, dt } = resolved;
   const wavenumbers = new Float64Array(modes).map((_, k) => 2 * Math.PI * (k + 1) / resolved.period);
   const rates = wavenumbers.map((omega) => omega ** 2 - resolved.viscosity * omega ** 4);
   const integral = (rate: number) => rate === 0 ? dt : Math.expm1(rate * dt) / rate;
@@ -55,7 +55,7 @@ export function stochasticKuramotoSivashinsky(options: Options<typeof STOCHASTIC
     const jacobian = tabulate(modes, modes, (k, j) => 2 * gain[k] * (odd(k - j) - odd(k + j + 2)));
     vectors.data.set(multiply(addToDiagonal(jacobian, decay), vectors, { transposeA }).data);
   };
-  const std = rates.map((rate) => diffusion * Math.sqrt(integral(2 * rate)));
+  const std = rates.map((rate) => noiseAmplitude * Math.sqrt(integral(2 * rate)));
   return withNoise({
     settings: settingsOf(STOCHASTIC_KURAMOTO_SIVASHINSKY, resolved),
     size: modes,
@@ -69,5 +69,5 @@ export function stochasticKuramotoSivashinsky(options: Options<typeof STOCHASTIC
         const { advance } = oddKuramotoSivashinskyKernels();
         parallel(advance, task, modes, columns, inout(data), steps, input(decay), input(gain));
       }),
-  }, diffusion > 0 ? diagonalCovariance(std) : undefined);
+  }, noiseAmplitude > 0 ? diagonalCovariance(std) : undefined);
 }

@@ -28,7 +28,12 @@ export const STOCHASTIC_LORENZ63 = {
     rho: LORENZ63.options.rho,
     beta: LORENZ63.options.beta,
     dt: LORENZ63.options.dt,
-    diffusion: { type: "number", min: 0, default: Math.SQRT2, about: "The factor g on each variable's white noise." },
+    noiseAmplitude: {
+      type: "number",
+      min: 0,
+      default: Math.SQRT2,
+      about: "The factor g on each variable's white noise.",
+    },
     scheme: {
       type: "text",
       choices: ["klauder-petersen", "euler-maruyama"],
@@ -50,12 +55,12 @@ const START = [-5.91652, -5.52332, 24.5723], DRAWS = 6;
  * @example
  * ```ts
  * import { stochasticLorenz63 } from "@sextant/sextant";
- * const model = stochasticLorenz63({ diffusion: 1 });
+ * const model = stochasticLorenz63({ noiseAmplitude: 1 });
  * ```
  */
 export function stochasticLorenz63(options: Options<typeof STOCHASTIC_LORENZ63> = {}): Model {
-  const resolved = resolveOptions(STOCHASTIC_LORENZ63, options), { sigma, rho, beta, diffusion } = resolved;
-  const constants = (dt: number) => [dt, sigma, rho, beta, diffusion * Math.sqrt(dt)] as const;
+  const resolved = resolveOptions(STOCHASTIC_LORENZ63, options), { sigma, rho, beta, noiseAmplitude } = resolved;
+  const constants = (dt: number) => [dt, sigma, rho, beta, noiseAmplitude * Math.sqrt(dt)] as const;
   const { scheme, sharedNoise = false } = resolved;
   const description = {
     settings: settingsOf(STOCHASTIC_LORENZ63, resolved),
@@ -65,7 +70,7 @@ export function stochasticLorenz63(options: Options<typeof STOCHASTIC_LORENZ63> 
     spinUp: () => Float64Array.from(START),
   };
   if (scheme === "euler-maruyama") {
-    return eulerMaruyamaModel(description, { diffusion, sharedNoise }, (members, states, steps, dt, draws) => {
+    return eulerMaruyamaModel(description, { noiseAmplitude, sharedNoise }, (members, states, steps, dt, draws) => {
       stochasticLorenz63Kernels().advanceEuler(members, states, steps, ...constants(dt), draws, sharedNoise);
     });
   }

@@ -22,7 +22,7 @@ export const STOCHASTIC_LORENZ96 = {
     size: LORENZ96.options.size,
     forcing: LORENZ96.options.forcing,
     advection: { type: "number", default: 1, about: "The factor on the quadratic term. The paper has -4/3." },
-    diffusion: { type: "number", min: 0, default: 0.4, about: "The factor g on each variable's white noise." },
+    noiseAmplitude: { type: "number", min: 0, default: 0.4, about: "The factor g on each variable's white noise." },
     dt: { type: "number", positive: true, default: 2 ** -8, about: "The length of a step. Long steps are unstable." },
   },
 } as const;
@@ -40,7 +40,8 @@ const SPIN_UP = 20;
  * ```
  */
 export function stochasticLorenz96(options: Options<typeof STOCHASTIC_LORENZ96> = {}): Model {
-  const resolved = resolveOptions(STOCHASTIC_LORENZ96, options), { size, forcing, advection, diffusion } = resolved;
+  const resolved = resolveOptions(STOCHASTIC_LORENZ96, options),
+    { size, forcing, advection, noiseAmplitude } = resolved;
   requireMemory(4 * size, `step stochastic-lorenz96 with ${size} variables`);
   const description = {
     settings: settingsOf(STOCHASTIC_LORENZ96, resolved),
@@ -49,8 +50,8 @@ export function stochasticLorenz96(options: Options<typeof STOCHASTIC_LORENZ96> 
     geometry: ring(size),
     spinUp: (random: Random) => integrate(model, random.normals(size, 1).data, { start: 0, end: SPIN_UP }, random),
   };
-  const model: Model = eulerMaruyamaModel(description, { diffusion }, (members, states, steps, dt, draws) => {
-    const std = diffusion * Math.sqrt(dt), work = reserve(2 * (size + 3) * members);
+  const model: Model = eulerMaruyamaModel(description, { noiseAmplitude }, (members, states, steps, dt, draws) => {
+    const std = noiseAmplitude * Math.sqrt(dt), work = reserve(2 * (size + 3) * members);
     eulerMaruyamaKernels().advanceLorenz96(size, members, states, steps, dt, advection, forcing, std, draws, work);
   });
   return model;

@@ -2,7 +2,7 @@
  * One complex mode with a random bias and a random damping (Majda and Harlim 2012, equation 13.5), the model behind
  * `spekf`. Complex noises have E|dW|² = dt.
  *
- *     du = ((-γ + i frequency) u + b + forcing exp(i (forcingFrequency t + forcingPhase))) dt + amplitudeNoise dW
+ *     du = ((-γ + i frequency) u + b + forcing exp(i (forcingFrequency t + forcingPhase))) dt + noiseAmplitude dW
  *     db = (-biasDamping + i biasFrequency) b dt + biasNoise dW
  *     dγ = -dampingRelaxation (γ - damping) dt + dampingNoise dW
  */
@@ -22,7 +22,7 @@ export const STOCHASTIC_PARAMETER_MODE = {
   options: {
     damping: { type: "number", default: 1.5, about: "The mean of the damping." },
     frequency: { type: "number", default: 1.78, about: "The rate at which the mode turns." },
-    amplitudeNoise: { type: "number", min: 0, default: 0.155, about: "The factor on the mode's white noise." },
+    noiseAmplitude: { type: "number", min: 0, default: 0.155, about: "The factor on the mode's white noise." },
     forcing: { type: "number", default: 0, about: "The amplitude A of the forcing A exp(i (w t + p))." },
     forcingFrequency: { type: "number", default: 0.15, about: "Its frequency w." },
     forcingPhase: { type: "number", default: 0, about: "Its phase p." },
@@ -58,7 +58,7 @@ export function stochasticParameterMode(
   options: Options<typeof STOCHASTIC_PARAMETER_MODE> & MomentQuadratureOptions = {},
 ): Model {
   const resolved = resolveOptions(STOCHASTIC_PARAMETER_MODE, options), { damping, frequency } = resolved;
-  const process = { damping, frequency, noiseRate: resolved.amplitudeNoise ** 2 };
+  const process = { damping, frequency, noiseRate: resolved.noiseAmplitude ** 2 };
   const forcing = { amplitude: resolved.forcing, frequency: resolved.forcingFrequency, phase: resolved.forcingPhase };
   const centre = Float64Array.of(0, 0, 0, 0, damping);
   const model = modulatedModel({

@@ -64,7 +64,7 @@ export const TURBULENT_TRACER = {
     },
     dt: { type: "number", positive: true, default: 0.125, about: "The length of a step." },
     substeps: { type: "integer", min: 1, default: 32, about: "The trapezoid steps of a tracer's path within that." },
-    spinUpSteps: { type: "integer", min: 0, default: 1600, about: "The steps from rest to a typical state at time 0." },
+    spinUpTime: { type: "number", min: 0, default: 200, about: "The time from rest to a typical state at time 0." },
     ...MOMENT_QUADRATURE.options,
   },
 } as const;
@@ -156,6 +156,6 @@ export function turbulentTracer(options: Options<typeof TURBULENT_TRACER> & Mome
     centre: new Float64Array(size),
     ...transformsOf(count),
   });
-  const spinUpTime = { start: -resolved.spinUpSteps * dt, end: 0 };
-  return { ...model, spinUp: (random) => integrate(model, new Float64Array(size), spinUpTime, random) };
+  const approach = { start: -Math.round(resolved.spinUpTime / dt) * dt, end: 0 };
+  return { ...model, spinUp: (random) => integrate(model, new Float64Array(size), approach, random) };
 }

@@ -10,16 +10,17 @@
  * step is one hour.
  */
 import { geometryOf } from "../lib/core/geometry.ts";
-import type { Model, Span } from "../lib/core/model.ts";
+import type { Model } from "../lib/core/model.ts";
 import { ADDITIVE_NOISE, noiseCovarianceOf, type NoiseOptions, withNoise } from "../lib/core/model_noise.ts";
 import { type Options, resolveOptions, settingsOf } from "../lib/core/options.ts";
-import { InputError, NumericalError } from "../lib/errors.ts";
+import { InputError } from "../lib/errors.ts";
 import { helmholtzTable } from "../lib/math/helmholtz.ts";
-import { asColumn, type Matrix, row } from "../lib/math/matrix.ts";
-import { broadcast, firstNonFinite } from "../lib/math/vector.ts";
+import { asColumn, row } from "../lib/math/matrix.ts";
+import { broadcast } from "../lib/math/vector.ts";
 import { twoLayerChannelKernels } from "../lib/wasm/built/two_layer_channel.ts";
 import { inout, input, requireMemory, scoped } from "../lib/wasm/memory.ts";
 import { parallel } from "../lib/wasm/threads.ts";
+import { requireStable } from "./blow_up.ts";
 
 /** The declaration of {@linkcode twoLayerChannel}. */
 export const TWO_LAYER_CHANNEL = {
@@ -68,25 +69,21 @@ export const TWO_LAYER_CHANNEL = {
       type: "numbers",
       about: "Its x and y. By default it is at column columns / 4 and row 3 rows / 4, from 1.",
     },
-    fields: {
+    state: {
       type: "text",
       choices: ["streamfunction", "all", "all-from-vorticity"],
       default: "streamfunction",
-      about: "The state: ψ alone, or ψ, q, u and v in turn. A step reads only ψ, or with the last choice only q, and " +
+      about: "It is ψ alone, or ψ, q, u and v in turn. A step reads only ψ, or with the last choice only q, and " +
         "works out the others. An analysis that leaves seams between places does less harm in q.",
     },
-    spinUpSteps: {
-      type: "integer",
-      min: 0,
-      default: 500,
-      about: "The steps from the uniform flow to a typical state.",
-    },
+    spinUpTime: { type: "number", min: 0, default: 18, about: "The time from the uniform flow to a typical state." },
     ...ADDITIVE_NOISE.options,
   },
 } as const;
 
 /** Points around each layer of the kernel's layout; as in asm/models/two_layer_fields.ts. */
 const MARGIN = 4;
+const TOO_WINDY = 'With the scheme "arakawa" the wind may cross about two points in a step: use a shorter "dt".';
 /** The size of the random start of a spin-up, relative to the ψ across one row. It sets off a flow with no hill. */
 const KICK = 1e-3;
 
@@ -105,16 +102,6 @@ function withMargins(columns: number, rows: number, value: (layer: number, i: nu
   return Float64Array.from(field);
 }
 
-/** Reports a member that has blown up. The inversion spreads that to all points between the walls, so one tells. */
-function requireStable(states: Matrix, point: number, { time, steps, dt }: Span): void {
-  const member = firstNonFinite(row(states, point));
-  if (member < 0) return;
-  throw new NumericalError(
-    `Member ${member + 1} of two-layer-channel is not finite by time ${time + steps * dt}. The scheme "arakawa" ` +
-      `blows up where the wind crosses more than about two points in a step: use a shorter "dt" than ${dt}.`,
-  );
-}
-
 /**
  * The two-layer channel. Within a field x runs fastest, then y, then the layer, the upper one first. The geometry has
  * x = 0 at the first column, y = 0 on the south wall, and z = 1 in the upper layer and 0 in the lower.
@@ -129,9 +116,9 @@ export function twoLayerChannel(options: Options<typeof TWO_LAYER_CHANNEL> & Noi
   const resolved = resolveOptions(TWO_LAYER_CHANNEL, options), { columns, rows, length, dt, beta } = resolved;
   const dx = length / columns, dy = resolved.width / (rows + 1);
   const arakawa = resolved.scheme === "arakawa", stateRows = arakawa ? rows + 2 : rows, area = columns * stateRows;
-  const diagnosed = resolved.fields !== "streamfunction", size = (diagnosed ? 8 : 2) * area;
+  const diagnosed = resolved.state !== "streamfunction", size = (diagnosed ? 8 : 2) * area;
   if (arakawa && diagnosed) {
-    throw new InputError('Cannot set up two-layer-channel: the scheme "arakawa" needs "fields": "streamfunction".');
+    throw new InputError('Cannot set up two-layer-channel: the scheme "arakawa" needs "state": "streamfunction".');
   }
   requireMemory(size + 30 * area, `step two-layer-channel with ${columns} x ${rows} points`);
   const coupling = broadcast(resolved.coupling, 2, 'use "coupling"'),
@@ -178,15 +165,15 @@ export function twoLayerChannel(options: Options<typeof TWO_LAYER_CHANNEL> & Noi
       periodX: length,
     }),
     advance(states, span): void {
-      advanceFrom(resolved.fields === "all-from-vorticity")(states, span);
-      if (arakawa) requireStable(states, columns, span);
+      advanceFrom(resolved.state === "all-from-vorticity")(states, span);
+      if (arakawa) requireStable(TWO_LAYER_CHANNEL.name, row(states, columns), span, TOO_WINDY);
     },
     spinUp(random): Float64Array {
       const kick = KICK * dy * Math.max(...winds.map(Math.abs));
       const state = each((k) =>
         k < 2 * area ? kick * random.normal() - winds[layerOf(k)] * yOf(k) + south[layerOf(k)] : 0
       );
-      advanceFrom(false)(asColumn(state), { time: 0, steps: resolved.spinUpSteps, dt });
+      advanceFrom(false)(asColumn(state), { time: 0, steps: Math.round(resolved.spinUpTime / dt), dt });
       return state;
     },
   }, noiseCovarianceOf(resolved, size));

@@ -13,13 +13,14 @@ import type { Model, Span } from "../lib/core/model.ts";
 import { ADDITIVE_NOISE, noiseCovarianceOf, type NoiseOptions, withNoise } from "../lib/core/model_noise.ts";
 import { type Operator, stencilOperator } from "../lib/core/operators.ts";
 import { type Options, resolveOptions, settingsOf } from "../lib/core/options.ts";
-import { InputError, NumericalError } from "../lib/errors.ts";
+import { InputError } from "../lib/errors.ts";
 import { rootsOfUnity } from "../lib/math/fft.ts";
 import { checkedIndices, type Matrix, row } from "../lib/math/matrix.ts";
-import { broadcast, firstNonFinite } from "../lib/math/vector.ts";
+import { broadcast } from "../lib/math/vector.ts";
 import { twoLayerPeriodicKernels } from "../lib/wasm/built/two_layer_periodic.ts";
 import { inout, input, requireMemory, scoped } from "../lib/wasm/memory.ts";
 import { parallel } from "../lib/wasm/threads.ts";
+import { requireStable } from "./blow_up.ts";
 
 /** The declaration of {@linkcode twoLayerPeriodic}. */
 export const TWO_LAYER_PERIODIC = {
@@ -58,14 +59,13 @@ export const TWO_LAYER_PERIODIC = {
       default: 8,
       about: "The power of the wavenumber with which that rate grows.",
     },
-    fields: {
+    state: {
       type: "text",
       choices: ["layers", "vertical-modes"],
       default: "layers",
-      about:
-        "The state: ψ₁ and ψ₂, or the barotropic ψ, which is their mean by depth, and the baroclinic (ψ₁ - ψ₂) / 2.",
+      about: "It is ψ₁ and ψ₂, or the barotropic ψ, which is their mean by depth, and the baroclinic (ψ₁ - ψ₂) / 2.",
     },
-    spinUpSteps: { type: "integer", min: 0, default: 8000, about: "The steps from weak noise to a typical state." },
+    spinUpTime: { type: "number", min: 0, default: 200, about: "The time from weak noise to a typical state." },
     ...ADDITIVE_NOISE.options,
   },
 } as const;
@@ -112,25 +112,17 @@ function geometryOfGrid(points: number, length: number): Geometry {
   });
 }
 
-/** Reports a member that has blown up. The transforms spread that to all points, so one tells. */
-function requireStable(states: Matrix, { time, steps, dt }: Span): void {
-  const member = firstNonFinite(row(states, 0));
-  if (member < 0) return;
-  throw new NumericalError(
-    `Member ${member + 1} of two-layer-periodic is not finite by time ${time + steps * dt}. It blows up where the ` +
-      `wind crosses more than about one point in a step: use a shorter "dt" than ${dt}.`,
-  );
-}
+const TOO_WINDY = 'The wind may cross about one point in a step: use a shorter "dt".';
 
 /**
  * The doubly periodic two-layer model. Within a field x runs fastest, then y. The first field has z = 1 and the second
- * z = 0, so with `fields: "vertical-modes"` a `verticalSupport` under 1 keeps an analysis to the barotropic flow. The
+ * z = 0, so with `state: "vertical-modes"` a `verticalSupport` under 1 keeps an analysis to the barotropic flow. The
  * defaults give a turbulent jet like that of the mid-latitude atmosphere.
  *
  * @example
  * ```ts
  * import { observe, twin, twoLayerPeriodic } from "@sextant/sextant";
- * const model = twoLayerPeriodic({ points: 24, spinUpSteps: 400 });
+ * const model = twoLayerPeriodic({ points: 24, spinUpTime: 10 });
  * const observations = observe({ ...model.barotropicAt([0, 12, 288, 300]), everySteps: 10, errorStd: 0.3 });
  * twin({ model, observations, cycles: 20, initialStd: 0.01 });
  * ```
@@ -142,7 +134,7 @@ export function twoLayerPeriodic(options: Options<typeof TWO_LAYER_PERIODIC> & N
   requireMemory(16 * area, `step two-layer-periodic with ${points} x ${points} points`);
   const coupling = broadcast(resolved.coupling, 2, 'use "coupling"');
   const winds = broadcast(resolved.winds, 2, 'use "winds"');
-  const verticalModes = resolved.fields === "vertical-modes";
+  const verticalModes = resolved.state === "vertical-modes";
   const upperShare = coupling[1] / (coupling[0] + coupling[1]);
   const highest = Math.floor((points - 1) / 3), squares = squaredWavenumbers(highest);
   const unit = 2 * Math.PI / length;
@@ -165,7 +157,7 @@ export function twoLayerPeriodic(options: Options<typeof TWO_LAYER_PERIODIC> & N
       const tables = [input(table), input(decay), input(rootsOfUnity(points))] as const;
       parallel(kernels.advance, task, points, states.columns, inout(states.data), span.steps, span.dt, ...tables);
     });
-    requireStable(states, span);
+    requireStable(TWO_LAYER_PERIODIC.name, row(states, 0), span, TOO_WINDY);
   }
 
   const model = withNoise({
@@ -178,7 +170,7 @@ export function twoLayerPeriodic(options: Options<typeof TWO_LAYER_PERIODIC> & N
     spinUp(random): Float64Array {
       const state = random.normals(2 * area, 1), kick = KICK * Math.abs(winds[0] - winds[1]) * length / points;
       state.data.forEach((value, i) => state.data[i] = kick * value);
-      advance(state, { time: 0, steps: resolved.spinUpSteps, dt });
+      advance(state, { time: 0, steps: Math.round(resolved.spinUpTime / dt), dt });
       return state.data;
     },
   }, noiseCovarianceOf(resolved, 2 * area));

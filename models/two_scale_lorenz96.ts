@@ -15,7 +15,7 @@ import { ADDITIVE_NOISE, NO_DRAWS, noiseCovarianceOf, type NoiseOptions, withNoi
 import { type Options, resolveOptions, settingsOf } from "../lib/core/options.ts";
 import { bandIndex, tryBandCholesky } from "../lib/math/band.ts";
 import { type Matrix, matrix, requireLength, requireShape, temporary } from "../lib/math/matrix.ts";
-import type { Draws } from "../lib/math/random.ts";
+import { type Draws, takeDraws } from "../lib/math/random.ts";
 import { twoScaleLorenz96Kernels as kernels } from "../lib/wasm/built/two_scale_lorenz96.ts";
 import { inout, input, output, requireMemory, reserve, scoped } from "../lib/wasm/memory.ts";
 import { parallel } from "../lib/wasm/threads.ts";
@@ -90,7 +90,7 @@ function splitOf(slow: number, sector: number, terms: Float64Array, dt: number):
       if (noise) requireLength(noise.variances, fast, "add noise to the fast variables");
       const factor = noise && bidiagonalFactor(noise);
       if (noise && !factor) return undefined;
-      const draws = noise ? random.take((transientSteps + averagingSteps) * fast * states.columns) : NO_DRAWS;
+      const draws = noise ? takeDraws(random, (transientSteps + averagingSteps) * fast * states.columns) : NO_DRAWS;
       return scoped(() => slowTendency(runFast(states, transientSteps, averagingSteps, draws, factor)));
     },
   };

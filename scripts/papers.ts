@@ -3,8 +3,9 @@
  *
  * @module
  */
-import { InputError, suggestion } from "@sextant/sextant";
+import { InputError } from "@sextant/sextant";
 import type { Paper } from "@sextant/sextant/report";
+import { suggestion } from "../lib/errors.ts";
 
 // The names are written out so that `deno pack` finds the scripts.
 const SCRIPTS: Record<string, () => Promise<{ paper: Paper }>> = {

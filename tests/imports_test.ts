@@ -11,7 +11,7 @@ const ALLOWED = {
   lib: [],
   models: ["lib"],
   filters: ["lib"],
-  experiments: ["lib", "mod.ts"],
+  experiments: ["lib", "models", "filters", "mod.ts"],
   cli: ["lib", "mod.ts", "experiments"],
   scripts: [],
   notebooks: [],
@@ -22,7 +22,7 @@ Deno.test("imports run one way, and scripts and notebooks use only the public AP
     for (
       const name of readdirSync(join(ROOT, folder), { recursive: true }).filter((name) => /\.(ts|ipynb)$/.test(name))
     ) {
-      if (name === "sextant.ts") continue;
+      if (name === "sextant.ts" || name === "papers.ts") continue; // The entries to the command line.
       const path = join(ROOT, folder, name), code = Deno.readTextFileSync(path).replace(/\/\*\*.*?\*\//gs, "");
       for (const [, specifier] of code.matchAll(/\b(?:from |import\()\\?"(\.[^"\\]+)/g)) {
         assert(

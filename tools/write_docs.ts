@@ -1,11 +1,23 @@
 /** Writes the generated pages of docs/ from the declarations and the recorded runs. With `--check` it fails if one is out of date. */
+import { CATALOGUE } from "../experiments/catalogue.ts";
 import { FILE_KEYS } from "../experiments/experiment_file.ts";
-import { CATALOGUE } from "../experiments/parts.ts";
-import { OBSERVATION_TABLE } from "../lib/io/mod.ts";
+import { INFLATION } from "../filters/ensemble/inflation.ts";
+import { PARTICLES } from "../filters/particle/particle_filter.ts";
+import { LOCALIZATION } from "../lib/core/localization.ts";
+import { ADDITIVE_NOISE } from "../lib/core/model_noise.ts";
+import { describeOption } from "../lib/core/options.ts";
+import { INITIAL } from "../lib/core/prior.ts";
+import { SPACE } from "../lib/core/space.ts";
+import { OBSERVATION_TABLE } from "../lib/io/observation_table.ts";
 import { formatCell } from "../lib/report/html.ts";
 import type { Reproduction } from "../lib/report/mod.ts";
 import { claimTable, describeSizes, tally } from "../lib/report/reproduce.ts";
+import { ASSIMILATION } from "../lib/run/assimilation.ts";
+import { OBSERVE } from "../lib/run/network.ts";
+import { TWIN } from "../lib/run/twin.ts";
 import * as sextant from "../mod.ts";
+import { COMMAND_MODEL } from "../models/command.ts";
+import { OWN_MODEL } from "../models/custom.ts";
 import { paperIds } from "../scripts/papers.ts";
 
 type Options = sextant.Schema["options"];
@@ -20,7 +32,7 @@ function table(columns: readonly string[], rows: readonly (readonly string[])[])
 function optionTable(options: Options): string {
   const rows = Object.entries(options).map(([key, spec]) => [
     `\`${key}\``,
-    spec.type === "data" ? "" : escaped(sextant.describeOption(spec)),
+    spec.type === "data" ? "" : escaped(describeOption(spec)),
     spec.required ? "required" : spec.default === undefined ? "" : `\`${JSON.stringify(spec.default)}\``,
     escaped(spec.about),
   ]);
@@ -29,10 +41,10 @@ function optionTable(options: Options): string {
 
 /** Sets of options that many parts share, and that the page spells out once. */
 const SHARED: Record<string, Options> = {
-  "Noise options": sextant.ADDITIVE_NOISE.options,
-  "State options": sextant.SPACE.options,
-  "Inflation options": sextant.INFLATION.options,
-  "Particle options": sextant.PARTICLES.options,
+  "Noise options": ADDITIVE_NOISE.options,
+  "State options": SPACE.options,
+  "Inflation options": INFLATION.options,
+  "Particle options": PARTICLES.options,
 };
 
 function entry({ name, create, summary, reference, options }: Omit<sextant.Declaration, "kind">): string {
@@ -56,21 +68,21 @@ function catalogue(): string[] {
   const kinds = [...new Set(["model", "filter", ...CATALOGUE.map(({ kind }) => kind)])];
   const files: [string, Options][] = [
     ["Every experiment file", FILE_KEYS.options],
-    ["A twin experiment", sextant.TWIN.options],
-    ["Its observations", sextant.OBSERVE.options],
-    ["An experiment on your own observations", sextant.ASSIMILATION.options],
+    ["A twin experiment", TWIN.options],
+    ["Its observations", OBSERVE.options],
+    ["An experiment on your own observations", ASSIMILATION.options],
     ["Its table", OBSERVATION_TABLE.options],
-    ["The initial distribution", sextant.INITIAL.options],
-    ["Localization", sextant.LOCALIZATION.options],
+    ["The initial distribution", INITIAL.options],
+    ["Localization", LOCALIZATION.options],
   ];
   const own = [
     {
-      ...sextant.OWN_MODEL,
+      ...OWN_MODEL,
       name: "module",
       create: sextant.stepModel,
       summary: "Your own step or equation; see own-model.md.",
     },
-    { ...sextant.COMMAND_MODEL, create: sextant.commandModel, summary: "Your own program; see own-model.md." },
+    { ...COMMAND_MODEL, create: sextant.commandModel, summary: "Your own program; see own-model.md." },
   ];
   return [
     "# Catalogue",

@@ -18,13 +18,13 @@ export interface ErrorAssumptions {
   /** The wrapped filter with other tuning, such as inflation or localization. It must take the same state. */
   readonly filter?: Filter;
   /** The inflation and localization that the wrapped filter is to use, in place of its own. */
-  readonly tuning?: Tuning;
+  readonly tuning?: FilterTuning;
   /** Equally likely assumptions, such as those of particles, for a filter that gives each member its own. */
   readonly alternatives?: (context: Pick<AnalysisContext, "warn">) => readonly ErrorAssumptions[];
 }
 
 /** An estimate of inflation and localization. */
-export interface Tuning {
+export interface FilterTuning {
   /** The factor on the forecast covariance. */
   readonly covarianceInflation: number;
   /** Whether it acts in the gain alone or widens the members. By default the first, if the filter can. */
@@ -33,10 +33,10 @@ export interface Tuning {
   readonly support?: number;
 }
 
-/** A filter of one's own that takes a {@linkcode Tuning}. The library's ensemble Kalman filters need no such method. */
+/** A filter of one's own that takes a {@linkcode FilterTuning}. The library's ensemble Kalman filters need no such method. */
 export interface TunableFilter extends Filter {
   /** The same filter with this tuning. It must take the same state. */
-  retuned(tuning: Tuning): Filter;
+  retuned(tuning: FilterTuning): Filter;
 }
 
 /** The cycle that {@linkcode estimating} hands to its filter. */
@@ -97,9 +97,9 @@ export interface Estimator<State = unknown> {
  *
  * @example
  * ```ts
- * import { matrixOf, moments, predictedCovariance, selection } from "@sextant/sextant";
+ * import { matrixOf, moments, predictedCovariance, selectionOperator } from "@sextant/sextant";
  * const members = matrixOf([[1, 2, 3], [0, 2, 4]]);
- * predictedCovariance({ ...moments(members), members }, selection([1])).data; // 4
+ * predictedCovariance({ ...moments(members), members }, selectionOperator([1])).data; // 4
  * ```
  */
 export function predictedCovariance({ mean, members, weights, covariance }: Estimate, operator: Operator): Matrix {

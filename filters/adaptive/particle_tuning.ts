@@ -6,7 +6,7 @@
 import { type Options, resolveOptions, settingsOf } from "../../lib/core/options.ts";
 import type { CloudState } from "./covariance_cloud.ts";
 import { batchDistances, familyLogDensities, geometryFor } from "./distance_family.ts";
-import { type Estimator, predictedCovariance, type Tuning } from "./estimator.ts";
+import { type Estimator, type FilterTuning, predictedCovariance } from "./estimator.ts";
 import { innovationOf } from "./innovation_density.ts";
 import {
   firstCloud,
@@ -54,7 +54,7 @@ export const PARTICLE_TUNING = {
 export function particleTuning(options: Options<typeof PARTICLE_TUNING> & ParameterParticleOptions): Estimator {
   const resolved = resolveOptions(PARTICLE_TUNING, options), { name } = PARTICLE_TUNING, { inflates } = resolved;
   const steps = [resolved.covarianceInflationStep, resolved.supportStep ?? resolved.support / 10];
-  const tuningOf = ([covarianceInflation, support]: readonly number[]): Tuning => ({
+  const tuningOf = ([covarianceInflation, support]: readonly number[]): FilterTuning => ({
     covarianceInflation,
     support,
     inflates,

@@ -3,7 +3,7 @@ import type { Filter } from "../../lib/core/filter.ts";
 import type { Localization } from "../../lib/core/localization.ts";
 import { InputError } from "../../lib/errors.ts";
 import { originOf } from "../ensemble/origins.ts";
-import type { TunableFilter, Tuning } from "./estimator.ts";
+import type { FilterTuning, TunableFilter } from "./estimator.ts";
 
 /** The `inflates` option of the estimators of inflation. */
 export const INFLATES = {
@@ -13,7 +13,7 @@ export const INFLATES = {
 } as const;
 
 /** The filter with this tuning. One that cannot take it is refused in the name of `who`. */
-export function retuned(filter: Filter, tuning: Tuning, who: string): Filter {
+export function retuned(filter: Filter, tuning: FilterTuning, who: string): Filter {
   if ("retuned" in filter) return (filter as TunableFilter).retuned(tuning);
   const { name, ...given }: Record<string, unknown> = filter.settings;
   const declaration = originOf(filter);

@@ -230,9 +230,9 @@ function checkBlock(block: Matrix, size: number, what: string): void {
  * @example
  * ```ts
  * import { covarianceAnomalies, diagonalCovariance, gaussianErrors, linear } from "@sextant/sextant";
- * import { selection, smoothWindow } from "@sextant/sextant";
+ * import { selectionOperator, smoothWindow } from "@sextant/sextant";
  * const unit = diagonalCovariance(1), anomalies = covarianceAnomalies(unit);
- * const batch = { time: 1, values: Float64Array.of(3), operator: selection([0]), error: gaussianErrors(unit) };
+ * const batch = { time: 1, values: Float64Array.of(3), operator: selectionOperator([0]), error: gaussianErrors(unit) };
  * const origin = { mean: Float64Array.of(0), anomalies }, stages = [{ time: 1, noise: anomalies, batch }];
  * smoothWindow({ model: linear({ matrix: [[1]] }), time: 0, origin, stages }).analysis; // means 1 and 2
  * ```

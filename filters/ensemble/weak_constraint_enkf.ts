@@ -56,10 +56,10 @@ export const WEAK_CONSTRAINT_ENKF = {
 } as const;
 
 /** The options of {@linkcode weakConstraintEnkf}. */
-export type WeakConstraintOptions = Options<typeof WEAK_CONSTRAINT_ENKF> & WindowSmoothingOptions;
+export type WeakConstraintEnkfOptions = Options<typeof WEAK_CONSTRAINT_ENKF> & WindowSmoothingOptions;
 
 /** What {@linkcode weakConstraintEnkf} carries. */
-export interface WeakConstraintState {
+export interface WeakConstraintEnkfState {
   /** The last analysis, resized. */
   origin: FactoredGaussian;
   /** After a forecast: the grown ensemble and its predictions. */
@@ -111,7 +111,7 @@ function estimateOf({ mean, anomalies }: FactoredGaussian, model: Model, logLike
  * experiment.run(weakConstraintEnkf({ members: 41, inflation: 1.02 }));
  * ```
  */
-export function weakConstraintEnkf(options: WeakConstraintOptions): Filter<WeakConstraintState> {
+export function weakConstraintEnkf(options: WeakConstraintEnkfOptions): Filter<WeakConstraintEnkfState> {
   const resolved = resolveOptions(WEAK_CONSTRAINT_ENKF, options), { members, linearization } = resolved;
   const blocks = new WeakMap<Covariance, Matrix>();
 
@@ -126,7 +126,7 @@ export function weakConstraintEnkf(options: WeakConstraintOptions): Filter<WeakC
     return block;
   }
 
-  function problemOf({ origin }: WeakConstraintState, cycle: Cycle): WindowProblem {
+  function problemOf({ origin }: WeakConstraintEnkfState, cycle: Cycle): WindowProblem {
     const stages = stagesOf(cycle, noiseBlock(cycle), resolved.binSteps);
     return { model: cycle.model, time: cycle.start, origin, stages };
   }
@@ -134,7 +134,7 @@ export function weakConstraintEnkf(options: WeakConstraintOptions): Filter<WeakC
   return {
     settings: settingsOf(WEAK_CONSTRAINT_ENKF, resolved),
     asynchronous: true,
-    start(start): WeakConstraintState {
+    start(start): WeakConstraintEnkfState {
       const { model, prior } = start;
       additiveNoiseOf(model);
       if (members <= model.size) return { origin: anomaliesOf(initialMembers(start, members), (members - 1) ** -0.5) };

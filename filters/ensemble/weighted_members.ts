@@ -40,16 +40,6 @@ export interface WeightedShift {
 /**
  * Moves each member, in place, by the Kalman gain of the weighted covariances times its own perturbed innovation.
  * The members must keep their prior weights, or the observations would count twice.
- *
- * @example
- * ```ts
- * import * as S from "@sextant/sextant";
- * const members = S.matrixOf([[-1, 0, 1, 2]]), weights = Float64Array.of(0.2, 0.3, 0.3, 0.2);
- * const error = S.gaussianErrors(S.diagonalCovariance(1));
- * const perturbations = S.weightMatchedPerturbations(error.covariance, weights, new S.Random(1));
- * const shift = { weights, predicted: S.copyOf(members), perturbations };
- * S.shiftWeightedMembers(members, { values: Float64Array.of(2), error }, shift);
- * ```
  */
 export function shiftWeightedMembers(
   members: Matrix,

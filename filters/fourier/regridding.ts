@@ -20,12 +20,6 @@ const WORST_AMPLIFICATION = 1e16;
 /**
  * Evaluates the trigonometric interpolant of an odd number of observations at as many evenly spaced places, from 0.
  * `angles` are their places, on a ring of length 2 pi.
- *
- * @example
- * ```ts
- * import { trigonometricRegridding } from "@sextant/sextant";
- * trigonometricRegridding([0, 2, 4.5]).greatest;
- * ```
  */
 export function trigonometricRegridding(angles: ArrayLike<number>): Regridding {
   const count = angles.length;

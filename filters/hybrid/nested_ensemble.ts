@@ -1,9 +1,10 @@
 /** An ensemble of flows, each with its own weighted particles of the tracers. */
+import { couplesBlocks } from "../../lib/core/covariance.ts";
 import { moments } from "../../lib/core/ensemble.ts";
 import type { Estimate, Start } from "../../lib/core/filter.ts";
 import { applyBounds } from "../../lib/core/model.ts";
 import type { Operator } from "../../lib/core/operators.ts";
-import { boundsOfRows, couplesTracers } from "../../lib/core/tracers.ts";
+import { boundsOfRows } from "../../lib/core/tracers.ts";
 import { mapEigenvalues, symmetricEigen } from "../../lib/math/decompositions.ts";
 import {
   addScaled,
@@ -36,7 +37,7 @@ export interface NestedEnsemble {
 /** The regression of the tracers on the flow in the prior, unless they are uncorrelated. */
 function priorRegression({ prior, model }: Start, flowSize: number): Matrix | undefined {
   const covariance = prior.covariance();
-  if (!couplesTracers(covariance, flowSize)) return undefined;
+  if (!couplesBlocks(covariance, flowSize)) return undefined;
   const withFlow = selectColumns(covariance.dense(), indicesUpTo(flowSize));
   const eigen = symmetricEigen(rowRange(withFlow, 0, flowSize));
   const inverse = mapEigenvalues(eigen, (value) => value > 1e-12 * eigen.values[0] ? 1 / value : 0);

@@ -4,14 +4,14 @@
  * The square-root filter inflates them and takes in the rest, and a random rotation separates the copies.
  *
  * The particles' likelihood may be a smoothed one. The thesis does not say what the square-root filter then sees; here
- * it is the plain observations, so the two factors no longer multiply to one likelihood. The power is solved for to
- * rounding, where the thesis stops within 10 particles.
+ * it is the plain observations, so the two factors no longer multiply to one likelihood. The effective size is met to
+ * 0.01%, where the thesis stops within 10 particles.
  */
 import type { Analysis, AnalysisContext } from "../../lib/core/filter.ts";
 import { LOCALIZATION, type Localization, requireGeometry } from "../../lib/core/localization.ts";
 import type { Space } from "../../lib/core/model.ts";
 import { resolveOptions, settingsOf } from "../../lib/core/options.ts";
-import { effectiveSize, normalizeLogWeights } from "../../lib/core/weights.ts";
+import { normalizeLogWeights } from "../../lib/core/weights.ts";
 import { ensembleLogLikelihood } from "../../lib/core/whitening.ts";
 import { type Matrix, requireLength, selectColumns, temporaryCopy } from "../../lib/math/matrix.ts";
 import { rotateMembers } from "../../lib/math/rotation.ts";
@@ -22,6 +22,7 @@ import { withInflation } from "../ensemble/inflation.ts";
 import { adjustmentUpdate, type ScalarUpdate, updateSerially } from "../ensemble/serial.ts";
 import { type Likelihood, observationLikelihood, PARTICLES, reportWeights } from "../particle/particle_filter.ts";
 import { type Resampler, resamplerOf, type ResamplingName } from "../particle/resampling.ts";
+import { temperedLogWeights, temperingIncrement } from "../particle/tempering_schedule.ts";
 
 /** The declaration of {@linkcode sirEsrf}. */
 export const SIR_ESRF = {
@@ -61,34 +62,6 @@ export type SirEsrfOptions = EnsembleKalmanOptions & { localization?: Localizati
   resampling?: ResamplingName | Resampler;
 };
 
-/** The power is often tiny, so the bisection is on its logarithm, from this up to 0. */
-const LEAST_LOG_POWER = -700, BISECTIONS = 50;
-
-/**
- * The largest power of a likelihood, up to 1, whose weights keep an effective size of `target`, and those weights.
- *
- * @example
- * ```ts
- * import { temperToEffectiveSize } from "@sextant/sextant";
- * temperToEffectiveSize(Float64Array.of(0, -100), 1.6).weights; // 0.75, 0.25
- * ```
- */
-export function temperToEffectiveSize(
-  logLikelihoods: Float64Array,
-  target: number,
-): { power: number; weights: Float64Array } {
-  const weightsAt = (power: number) => normalizeLogWeights(logLikelihoods.map((value) => power * value)).weights;
-  const whole = weightsAt(1);
-  if (effectiveSize(whole) >= target) return { power: 1, weights: whole };
-  let low = LEAST_LOG_POWER, high = 0;
-  for (let k = 0; k < BISECTIONS; k++) {
-    const middle = (low + high) / 2;
-    if (effectiveSize(weightsAt(Math.exp(middle))) >= target) low = middle;
-    else high = middle;
-  }
-  return { power: Math.exp(low), weights: weightsAt(Math.exp(low)) };
-}
-
 /** What the square-root step is told: the power of the likelihood that is left for it. */
 type SplitContext = AnalysisContext & { readonly powerLeft: number };
 
@@ -120,7 +93,8 @@ export function sirEsrf(options: SirEsrfOptions): EnsembleFilter {
     if (effectiveShare === 1) return 0;
     const logLikelihoods = likelihood(members, context.batch, space);
     requireLength(logLikelihoods, members.columns, "weigh the particles");
-    const { power, weights } = temperToEffectiveSize(logLikelihoods, effectiveShare * members.columns);
+    const power = temperingIncrement(logLikelihoods, effectiveShare * members.columns);
+    const { weights } = normalizeLogWeights(temperedLogWeights(logLikelihoods, power));
     reportWeights(weights, context);
     scoped(() => selectColumns(temporaryCopy(members), resample(weights, context.random.fork("resampling")), members));
     return power;

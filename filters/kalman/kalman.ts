@@ -12,10 +12,6 @@ import { type Options, resolveOptions, type Settings, settingsOf } from "../../l
 import { addScaled, addToDiagonal, asColumn, copyOf, scale, transpose } from "../../lib/math/matrix.ts";
 import { gaussianEstimate, gaussianFilter } from "./gaussian_filter.ts";
 
-export type { Gaussian } from "../../lib/core/exact_moments.ts";
-export { gaussianEstimate } from "./gaussian_filter.ts";
-export { kalmanUpdate } from "./gaussian_update.ts";
-
 /** The declaration of {@linkcode kalman}. */
 export const KALMAN = {
   kind: "filter",

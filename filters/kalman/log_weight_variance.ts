@@ -1,9 +1,9 @@
 /** How hard a Gaussian forecast and its observations are for a particle filter. */
+import type { Gaussian } from "../../lib/core/exact_moments.ts";
 import type { Batch } from "../../lib/core/observations.ts";
 import { diagonalOf } from "../../lib/math/matrix.ts";
 import { multiply } from "../../lib/math/product.ts";
 import { dot, sum } from "../../lib/math/vector.ts";
-import type { Gaussian } from "./kalman.ts";
 
 /**
  * The variance tau² of a bootstrap filter's log weights, for a Gaussian forecast and Gaussian errors. It needs about
@@ -11,8 +11,8 @@ import type { Gaussian } from "./kalman.ts";
  *
  * @example
  * ```ts
- * import { diagonalCovariance, gaussianErrors, identity, logWeightVariance, selection } from "@sextant/sextant";
- * const gauges = { operator: selection([0, 1]), error: gaussianErrors(diagonalCovariance(1, 2)) };
+ * import { diagonalCovariance, gaussianErrors, identity, logWeightVariance, selectionOperator } from "@sextant/sextant";
+ * const gauges = { operator: selectionOperator([0, 1]), error: gaussianErrors(diagonalCovariance(1, 2)) };
  * logWeightVariance({ mean: new Float64Array(2), covariance: identity(2) }, gauges); // 5
  * ```
  */

@@ -116,7 +116,7 @@ function checkedMoments(result: Gaussian, size: number): Gaussian {
  * @example
  * ```ts
  * import { momentKalman, slowFastTriad, triadObservations, twin } from "@sextant/sextant";
- * const observations = triadObservations({ type: 1, errorVariance: 0.1 });
+ * const observations = triadObservations({ type: 1, errorStd: Math.sqrt(0.1) });
  * twin({ model: slowFastTriad(), observations, cycles: 500 }).run(momentKalman());
  * ```
  */

@@ -10,7 +10,8 @@ import { Random } from "../../lib/math/random.ts";
 import type { Network, Sensors } from "../../lib/run/network.ts";
 import { checkModel } from "../../lib/run/twin.ts";
 import { requireMemory } from "../../lib/wasm/memory.ts";
-import { kalmanForecast, kalmanUpdate } from "./kalman.ts";
+import { kalmanUpdate } from "./gaussian_update.ts";
+import { kalmanForecast } from "./kalman.ts";
 
 /** A linear model and a fixed linear network, as `twin` takes them. */
 export interface OfflineProblem {

@@ -1,4 +1,5 @@
 /** The fixed-interval smoother of Rauch, Tung and Striebel (1965). After the extended filter, it is the extended smoother. */
+import type { Gaussian } from "../../lib/core/exact_moments.ts";
 import { InputError } from "../../lib/errors.ts";
 import { derivativesOf } from "../../lib/core/derivatives.ts";
 import type { Estimate } from "../../lib/core/filter.ts";
@@ -8,7 +9,7 @@ import { pseudoInverse } from "../../lib/math/decompositions.ts";
 import { addScaled, asColumn, copyOf, type Matrix } from "../../lib/math/matrix.ts";
 import { multiply } from "../../lib/math/product.ts";
 import type { Step } from "../../lib/run/cycle.ts";
-import { type Gaussian, gaussianEstimate } from "./kalman.ts";
+import { gaussianEstimate } from "./gaussian_filter.ts";
 
 function gaussianOf({ mean, covariance }: Estimate): Gaussian {
   if (covariance) return { mean, covariance };

@@ -29,7 +29,7 @@ import {
 import { multiply } from "../../lib/math/product.ts";
 import { dot } from "../../lib/math/vector.ts";
 import { requireMemory } from "../../lib/wasm/memory.ts";
-import { kalmanUpdate } from "./kalman.ts";
+import { kalmanUpdate } from "./gaussian_update.ts";
 
 /** The declaration of {@linkcode unstableSubspaceKalman}. */
 export const UNSTABLE_SUBSPACE_KALMAN = {

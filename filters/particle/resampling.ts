@@ -82,12 +82,6 @@ export function residualResampling(weights: Float64Array, random: Random, count:
 /**
  * The same parents, in the order that moves the fewest particles: each survivor stays in its own slot, and further
  * copies fill the vacant slots in turn. There must be as many parents as particles.
- *
- * @example
- * ```ts
- * import { survivorsInPlace } from "@sextant/sextant";
- * survivorsInPlace([1, 1, 1, 2]); // 1, 1, 2, 1
- * ```
  */
 export function survivorsInPlace(parents: ArrayLike<number>): Int32Array {
   const count = parents.length, given = checkedIndices(parents, count, "keep survivors in their slots");

@@ -86,7 +86,7 @@ export const TEMPERED_SIR = {
       default: false,
       about: "Whether the last stage keeps its weights for the next cycle (Lang et al.) in place of resampling.",
     },
-    maxStages: {
+    mostStages: {
       type: "integer",
       min: 1,
       default: 2000,
@@ -159,8 +159,8 @@ function pathFilter(settings: Settings, plan: Plan): Filter<TemperedState> {
       // A window of no steps has no noise to move, so stages would only repeat the resampling.
       const adapts = plan.tempers && cycle.end > cycle.start;
       let increment = adapts ? temperingIncrement(logLikelihoods, leastSize, remaining, logWeights) : remaining;
-      if (increment < remaining && stages.length + 1 === plan.maxStages) {
-        cycle.warn('Tempering reached "maxStages", and took the rest of the likelihood at once.');
+      if (increment < remaining && stages.length + 1 === plan.mostStages) {
+        cycle.warn('Tempering reached "mostStages", and took the rest of the likelihood at once.');
         increment = remaining;
       }
       const tempered = temperedLogWeights(logLikelihoods, increment, logWeights);
@@ -249,6 +249,6 @@ export function temperedSir(options: Options<typeof TEMPERED_SIR> & ParticleOpti
  */
 export function jitteredSir(options: Options<typeof JITTERED_SIR> & ParticleOptions): Filter<TemperedState> {
   const resolved = resolveOptions(JITTERED_SIR, options);
-  const plan = { ...resolved, tempers: false, carryWeights: true, maxStages: 1 };
+  const plan = { ...resolved, tempers: false, carryWeights: true, mostStages: 1 };
   return pathFilter(settingsOf(JITTERED_SIR, resolved), plan);
 }

@@ -65,7 +65,7 @@ export const ENRDA = {
       default: 1e-4,
       about: "The share of misplaced mass at which Sinkhorn's iteration stops.",
     },
-    mostSweeps: {
+    iterations: {
       type: "integer",
       min: 1,
       max: 1e9,
@@ -78,7 +78,7 @@ export const ENRDA = {
 
 /** The options of {@linkcode enrda}. */
 export type EnrdaOptions = Options<typeof ENRDA> & InflationOptions & { members: number };
-type Resolved = EnrdaOptions & { tolerance: number; mostSweeps: number };
+type Resolved = EnrdaOptions & { tolerance: number; iterations: number };
 
 /** The observation of each state variable. Any batch but one direct observation of each is refused. */
 function observationOfEach({ operator: { indices }, values, time }: Batch, size: number): Int32Array {
@@ -113,7 +113,7 @@ function defaultRegularization(costs: Matrix): number {
 }
 
 function planFor(costs: Matrix, options: Resolved, context: AnalysisContext): { masses: Matrix; cost: number } {
-  const { rows, columns } = costs, { regularization = defaultRegularization(costs), tolerance, mostSweeps } = options;
+  const { rows, columns } = costs, { regularization = defaultRegularization(costs), tolerance, iterations } = options;
   const supply = new Float64Array(rows).fill(1 / rows), demand = new Float64Array(columns).fill(1 / columns);
   if (regularization === 0) {
     const exact = solveTransport(costs, supply, demand);
@@ -123,15 +123,15 @@ function planFor(costs: Matrix, options: Resolved, context: AnalysisContext): { 
     costs,
     supply,
     demand,
-    { regularization, tolerance, mostSweeps },
+    { regularization, tolerance, iterations },
     temporary(rows, columns),
   );
-  context.record("sweeps", plan.sweeps);
+  context.record("iterations", plan.iterations);
   context.record("marginalError", plan.marginalError);
   if (plan.marginalError > tolerance) {
     context.warn(
-      `Sinkhorn's iteration did not converge in ${mostSweeps} sweeps, as the regularization is small beside the costs. ` +
-        'The observations\' samples were used unevenly. Raise "regularization" or "mostSweeps", or set the first to 0.',
+      `Sinkhorn's iteration did not converge in ${iterations} sweeps, as the regularization is small beside the costs. ` +
+        'The observations\' samples were used unevenly. Raise "regularization" or "iterations", or set the first to 0.',
     );
   }
   return plan;
@@ -156,7 +156,7 @@ function update(members: Matrix, options: Resolved, context: AnalysisContext): v
 
 /**
  * Ensemble Riemannian data assimilation: EnRDA-I with a `forecastWeight`, and EnRDA-II without. Distances add up all
- * variables, so those should share a unit. It records `forecastWeight`, `transportCost`, `sweeps` and `marginalError`.
+ * variables, so those should share a unit. It records `forecastWeight`, `transportCost`, `iterations` and `marginalError`.
  *
  * @example
  * ```ts

@@ -24,12 +24,16 @@ export const SCALAR_GRID_FILTER = {
   summary: "The Bayes filter on a grid, for one variable with additive Gaussian noise: a reference without sampling.",
   create: scalarGridFilter,
   options: {
-    from: {
+    lower: {
       type: "number",
       required: true,
       about: "It is the first node, unless the model's lower bound is above it.",
     },
-    to: { type: "number", required: true, about: "It is the last node, unless the model's upper bound is below it." },
+    upper: {
+      type: "number",
+      required: true,
+      about: "It is the last node, unless the model's upper bound is below it.",
+    },
     nodes: { type: "integer", min: 3, default: 1000, about: "The number of nodes." },
   },
 } as const;
@@ -123,7 +127,7 @@ function storeCentres(positions: Float64Array, origin: number, spacing: number, 
 function estimateOf({ nodes, masses }: ScalarGridState, { model: { bounds }, warn }: Cycle): Estimate {
   const x = nodes.data, last = x.length - 1, mean = dot(masses, x);
   if (masses[0] > SPILL && x[0] !== bounds?.lower[0] || masses[last] > SPILL && x[last] !== bounds?.upper[0]) {
-    warn('The density reaches an end of the grid. Widen it with "from" and "to".');
+    warn('The density reaches an end of the grid. Widen it with "lower" and "upper".');
   }
   const variance = dot(masses, x.map((value) => (value - mean) ** 2));
   return { mean: Float64Array.of(mean), variance: Float64Array.of(variance), members: nodes, weights: masses };
@@ -136,14 +140,14 @@ function estimateOf({ nodes, masses }: ScalarGridState, { model: { bounds }, war
  * ```ts
  * import { doubleWell, observe, scalarGridFilter, twin } from "@sextant/sextant";
  * const experiment = twin({ model: doubleWell(), observations: observe({ errorStd: 0.8 }), cycles: 20 });
- * experiment.run(scalarGridFilter({ from: -5, to: 5, nodes: 200 })).logLikelihood;
+ * experiment.run(scalarGridFilter({ lower: -5, upper: 5, nodes: 200 })).logLikelihood;
  * ```
  */
 export function scalarGridFilter(options: Options<typeof SCALAR_GRID_FILTER>): Filter<ScalarGridState> {
   const resolved = resolveOptions(SCALAR_GRID_FILTER, options);
   return {
     settings: settingsOf(SCALAR_GRID_FILTER, resolved),
-    start: (start) => firstState(start, resolved.from, resolved.to, resolved.nodes),
+    start: (start) => firstState(start, resolved.lower, resolved.upper, resolved.nodes),
     forecast(state, cycle): Estimate {
       state.masses = propagated(state, cycle);
       return estimateOf(state, cycle);

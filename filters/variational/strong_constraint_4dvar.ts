@@ -9,8 +9,8 @@ import { backgroundOf, type BackgroundOptions, OPTIMAL_INTERPOLATION } from "./f
 import {
   crossWindow,
   estimateOf,
-  type WEAK_CONSTRAINT_4DVAR,
-  type WeakConstraint4dVarState,
+  type FourDVarState,
+  type WEAK_CONSTRAINT_FOUR_D_VAR,
 } from "./weak_constraint_4dvar.ts";
 import { WINDOW_SEARCH } from "./window_cost.ts";
 
@@ -36,8 +36,8 @@ export const FOUR_D_VAR = {
  * ```
  */
 export function fourDVar(
-  options: BackgroundOptions & Options<typeof WEAK_CONSTRAINT_4DVAR>,
-): Filter<WeakConstraint4dVarState> {
+  options: BackgroundOptions & Options<typeof WEAK_CONSTRAINT_FOUR_D_VAR>,
+): Filter<FourDVarState> {
   const resolved = resolveOptions(FOUR_D_VAR, options), backgroundFor = backgroundOf(FOUR_D_VAR.name, resolved);
   return {
     settings: settingsOf(FOUR_D_VAR, resolved),

@@ -27,18 +27,18 @@ import { scoped } from "../../lib/wasm/memory.ts";
 import { additiveNoiseOf } from "../particle/conditioned_noise.ts";
 import { type ObservedWindow, observedWindow, reportFailures, WINDOW_SEARCH } from "./window_cost.ts";
 
-/** The declaration of {@linkcode weakConstraint4dVar}. */
-export const WEAK_CONSTRAINT_4DVAR = {
+/** The declaration of {@linkcode weakConstraintFourDVar}. */
+export const WEAK_CONSTRAINT_FOUR_D_VAR = {
   kind: "filter",
   name: "weak-constraint-4dvar",
   summary: "The most probable path through each window, with a full covariance carried from one to the next.",
   reference: "Rafiee, Barrau and Bayen (2013)",
-  create: weakConstraint4dVar,
+  create: weakConstraintFourDVar,
   options: WINDOW_SEARCH,
 } as const;
 
-/** What {@linkcode weakConstraint4dVar} carries. */
-export interface WeakConstraint4dVarState {
+/** What {@linkcode weakConstraintFourDVar} carries. */
+export interface FourDVarState {
   /** The last state of the most probable path. */
   mean: Float64Array;
   /** Its covariance. */
@@ -58,7 +58,7 @@ function rootOf(covariance: Matrix): Matrix {
 function covarianceAlong(
   path: Float64Array[],
   { steps, sightings }: ObservedWindow,
-  { covariance, noise }: WeakConstraint4dVarState,
+  { covariance, noise }: FourDVarState,
   { model }: Cycle,
 ): Matrix {
   const { tangent } = derivativesOf(model), result = copyOf(covariance);
@@ -82,15 +82,15 @@ function covarianceAlong(
   return result;
 }
 
-export function estimateOf({ mean, covariance }: WeakConstraint4dVarState): Estimate {
+export function estimateOf({ mean, covariance }: FourDVarState): Estimate {
   return { mean, covariance, variance: diagonalOf(covariance).map((variance) => Math.max(variance, 0)) };
 }
 
 /** Moves the state to the end of the window's most probable path, from a background that it holds on entry. */
 export function crossWindow(
-  state: WeakConstraint4dVarState,
+  state: FourDVarState,
   cycle: Cycle,
-  search: Options<typeof WEAK_CONSTRAINT_4DVAR>,
+  search: Options<typeof WEAK_CONSTRAINT_FOUR_D_VAR>,
 ): Estimate {
   const window = observedWindow(cycle), cost = window.costFrom(state.mean, rootOf(state.covariance));
   const free = { x: new Float64Array(cost.size), converged: true, iterations: 0 };
@@ -110,17 +110,17 @@ export function crossWindow(
  *
  * @example
  * ```ts
- * import { lorenz63, observe, twin, weakConstraint4dVar } from "@sextant/sextant";
+ * import { lorenz63, observe, twin, weakConstraintFourDVar } from "@sextant/sextant";
  * twin({ model: lorenz63({ noiseStd: 0.1 }), observations: observe({ errorStd: 1 }), window: 5, cycles: 20 })
- *   .run(weakConstraint4dVar());
+ *   .run(weakConstraintFourDVar());
  * ```
  */
-export function weakConstraint4dVar(
-  options: Options<typeof WEAK_CONSTRAINT_4DVAR> = {},
-): Filter<WeakConstraint4dVarState> {
-  const resolved = resolveOptions(WEAK_CONSTRAINT_4DVAR, options);
+export function weakConstraintFourDVar(
+  options: Options<typeof WEAK_CONSTRAINT_FOUR_D_VAR> = {},
+): Filter<FourDVarState> {
+  const resolved = resolveOptions(WEAK_CONSTRAINT_FOUR_D_VAR, options);
   return {
-    settings: settingsOf(WEAK_CONSTRAINT_4DVAR, resolved),
+    settings: settingsOf(WEAK_CONSTRAINT_FOUR_D_VAR, resolved),
     asynchronous: true,
     looksAhead: true,
     start: ({ model, prior }) => ({

@@ -262,3 +262,10 @@ export function addCovariance(target: Matrix, covariance: Covariance, factor = 1
     factor === 1 ? covariance.variances : covariance.variances.map((value) => factor * value),
   );
 }
+
+/** Whether a covariance ties any of the first `count` variables to any of the rest. */
+export function couplesBlocks(covariance: Covariance, count: number): boolean {
+  if (covariance.diagonal) return false;
+  const { size } = covariance;
+  return covariance.dense().data.subarray(count * size).some((value, k) => value !== 0 && k % size < count);
+}

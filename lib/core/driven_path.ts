@@ -176,13 +176,6 @@ export function differencedWindow(
 /**
  * A model's run across an interval, as a function of its draws. The adjoint is the model's own where it has one, and
  * comes from finite differences otherwise.
- *
- * @example
- * ```ts
- * import { drivenWindow, identity, lorenz63 } from "@sextant/sextant";
- * const driven = drivenWindow(lorenz63({ noiseStd: 0.1 }), { start: 0, end: 0.05 });
- * driven.run(Float64Array.of(1, 1, 20), new Float64Array(driven.size)).pullBack(identity(3)); // 15 x 3
- * ```
  */
 export function drivenWindow(model: Model, interval: Interval): DrivenWindow {
   const drive = drives.get(model.advance), spans = spansOf(model, interval), { noise } = model;

@@ -9,7 +9,7 @@ import {
   temporaryCopy,
   updating,
 } from "../math/matrix.ts";
-import { type Draws, Random } from "../math/random.ts";
+import { type Draws, Random, takeDraws } from "../math/random.ts";
 import { scoped } from "../wasm/memory.ts";
 import { addGaussian, type Covariance, covarianceFrom, type CovarianceLike, sampleGaussian } from "./covariance.ts";
 import { applyBounds, type Model, type NoiseSource, type Span } from "./model.ts";
@@ -143,7 +143,7 @@ export function withFusedNoise(
       if (!(source instanceof Random)) return general.advance(states, span, source);
       requireShape(states, model.size, states.columns, `step ${model.settings.name}`);
       const std = Math.sqrt(covariance.variances[0] * span.dt / model.dt);
-      fused(states, span, std, source.take(span.steps * states.data.length));
+      fused(states, span, std, takeDraws(source, span.steps * states.data.length));
     },
   };
 }

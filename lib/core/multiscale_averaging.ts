@@ -8,11 +8,10 @@ import { addScaled, copyOf, type Matrix, matrix, rowRange, scale, temporaryCopy 
 import type { Random } from "../math/random.ts";
 import { indicesUpTo } from "../math/vector.ts";
 import { scoped } from "../wasm/memory.ts";
-import { addGaussian, type Covariance } from "./covariance.ts";
+import { addGaussian, couplesBlocks, type Covariance } from "./covariance.ts";
 import { RK4_REACH, RK4_WEIGHT } from "./derivatives.ts";
 import { applyBounds, type FastBurst, type Model, type SlowFastSplit } from "./model.ts";
 import { type Options, resolveOptions } from "./options.ts";
-import { couplesTracers } from "./tracers.ts";
 
 /** The options of {@linkcode multiscaleAveraging}. */
 export const MULTISCALE_AVERAGING = {
@@ -65,7 +64,7 @@ function splitNoise({ noise, settings, size }: Model, slowSize: number, method: 
   if (!noise) return { slowSize };
   const { covariance } = noise, known = covariance && splitNoises.get(covariance);
   if (known?.slowSize === slowSize) return known;
-  if (!covariance || couplesTracers(covariance, slowSize)) {
+  if (!covariance || couplesBlocks(covariance, slowSize)) {
     throw new InputError(
       `Cannot run ${method} on ${settings.name}: its noise must be additive, and that of the slow variables must be ` +
         "independent of that of the fast ones.",

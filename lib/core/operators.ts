@@ -54,11 +54,11 @@ export interface Operator {
  *
  * @example
  * ```ts
- * import { matrixOf, selection } from "@sextant/sextant";
- * selection([2, 0]).apply(matrixOf([[10], [20], [30]])).data; // 30, 10
+ * import { matrixOf, selectionOperator } from "@sextant/sextant";
+ * selectionOperator([2, 0]).apply(matrixOf([[10], [20], [30]])).data; // 30, 10
  * ```
  */
-export function selection(variables: ArrayLike<number>): Operator {
+export function selectionOperator(variables: ArrayLike<number>): Operator {
   const indices = checkedIndices(variables, 2 ** 31, "observe variables").slice();
   return {
     size: indices.length,
@@ -70,7 +70,7 @@ export function selection(variables: ArrayLike<number>): Operator {
       checkedIndices(indices, state.length, "observe variables").forEach((j, i) => h.data[i * state.length + j] = 1);
       return h;
     },
-    select: (rows) => selection(pick(indices, rows)),
+    select: (rows) => selectionOperator(pick(indices, rows)),
   };
 }
 
@@ -84,7 +84,9 @@ export function stencilOperator(stencils: readonly Stencil[]): Operator {
   const listed = new Float64Array(starts[size]), weights = new Float64Array(starts[size]);
   stencils.forEach((stencil, i) => (listed.set(stencil.indices, starts[i]), weights.set(stencil.weights, starts[i])));
   const indices = checkedIndices(listed, 2 ** 31, "observe variables");
-  if (stencils.every((stencil) => stencil.indices.length === 1 && stencil.weights[0] === 1)) return selection(indices);
+  if (stencils.every((stencil) => stencil.indices.length === 1 && stencil.weights[0] === 1)) {
+    return selectionOperator(indices);
+  }
   return {
     size,
     linear: true,
@@ -154,8 +156,8 @@ export function mappedOperator(
  *
  * @example
  * ```ts
- * import { matrixOf, quadraticOperator, selection } from "@sextant/sextant";
- * quadraticOperator(selection([1]), [0, 0.5, 2]).apply(matrixOf([[7], [2]])).data; // 9
+ * import { matrixOf, quadraticOperator, selectionOperator } from "@sextant/sextant";
+ * quadraticOperator(selectionOperator([1]), [0, 0.5, 2]).apply(matrixOf([[7], [2]])).data; // 9
  * ```
  */
 export function quadraticOperator(inner: Operator, coefficients: ArrayLike<number>): Operator {
@@ -178,8 +180,8 @@ export function quadraticOperator(inner: Operator, coefficients: ArrayLike<numbe
  *
  * @example
  * ```ts
- * import { matrixOf, offsetOperator, selection } from "@sextant/sextant";
- * offsetOperator(selection([0, 1]), [-10, -15]).apply(matrixOf([[11], [20]])).data; // 1, 5
+ * import { matrixOf, offsetOperator, selectionOperator } from "@sextant/sextant";
+ * offsetOperator(selectionOperator([0, 1]), [-10, -15]).apply(matrixOf([[11], [20]])).data; // 1, 5
  * ```
  */
 export function offsetOperator(inner: Operator, offsets: ArrayLike<number>): Operator {

@@ -134,16 +134,7 @@ export function describeOption(spec: OptionSpec): string {
   return [noun[spec.type], ...limits, spec.max !== undefined && `at most ${spec.max}`].filter(Boolean).join(", ");
 }
 
-/**
- * Checks options against their schema and fills in the defaults.
- *
- * @example
- * ```ts
- * import { resolveOptions } from "@sextant/sextant";
- * const schema = { name: "decay", options: { rate: { type: "number", default: 1, about: "Per unit time." } } } as const;
- * resolveOptions(schema, {}).rate; // 1
- * ```
- */
+/** Checks options against their schema and fills in the defaults. */
 export function resolveOptions<S extends Schema, Given>(
   schema: S,
   given: Given,

@@ -38,7 +38,7 @@ export function valuesOfMember(own: Values, values: Matrix, member: number): Val
 }
 
 /** The numbers among the options of any model that do not belong to its deterministic step. */
-const NOT_DYNAMICS = ["size", "dt", "noiseStd", "spinUpSteps", "start", "lower", "upper"];
+const NOT_DYNAMICS = ["size", "dt", "noiseStd", "spinUpTime", "start", "lower", "upper"];
 
 /**
  * Makes the numeric options of any model open to estimation, by building the model again for each member. That is

@@ -41,13 +41,6 @@ export interface LevelPair {
 /**
  * Advances a pair in place under the same noise: the fine half by steps of the model's `dt` / 2^`level`, and the coarse
  * half by steps twice as long.
- *
- * @example
- * ```ts
- * import { doubleWell, integrateLevelPair, matrix, Random } from "@sextant/sextant";
- * const pair = { fine: matrix(1, 100), coarse: matrix(1, 100) };
- * integrateLevelPair(doubleWell(), pair, 3, { start: 0, end: 1 }, new Random(1));
- * ```
  */
 export function integrateLevelPair(
   model: Model,

@@ -3,7 +3,7 @@ import { InputError } from "../errors.ts";
 import { asColumn, checked, type Matrix, requireShape, rowRange, updating } from "../math/matrix.ts";
 import type { Random } from "../math/random.ts";
 import { indicesUpTo } from "../math/vector.ts";
-import { addGaussian, type Covariance } from "./covariance.ts";
+import { addGaussian, couplesBlocks, type Covariance } from "./covariance.ts";
 import { applyBounds, type Bounds, type Interval, type Model, stepsOf } from "./model.ts";
 
 /** A state split into a flow, which comes first, and tracers, which do not act on the flow. */
@@ -40,13 +40,6 @@ export function advanceOfSplit(split: TracerSplit): Model["advance"] {
     });
 }
 
-/** Whether a covariance ties any of the first `flowSize` variables to any of the rest. */
-export function couplesTracers(covariance: Covariance, flowSize: number): boolean {
-  if (covariance.diagonal) return false;
-  const { size } = covariance;
-  return rowRange(covariance.dense(), flowSize, size).data.some((value, k) => value !== 0 && k % size < flowSize);
-}
-
 const UNSPLIT_NOISE = "its noise must be additive, and the tracers' noise must be independent of the flow's";
 
 /** The noise of the flow and that of the tracers. Either may have none. */
@@ -60,7 +53,7 @@ function noiseOfParts({ noise, size, tracers: { flowSize } }: TracerModel): Part
   if (!noise) return [];
   const { covariance } = noise, known = covariance && splitNoise.get(covariance);
   if (known?.flowSize === flowSize) return known.parts;
-  if (!covariance || couplesTracers(covariance, flowSize)) return undefined;
+  if (!covariance || couplesBlocks(covariance, flowSize)) return undefined;
   const all = indicesUpTo(size);
   const parts = [all.subarray(0, flowSize), all.subarray(flowSize)].map((rows) =>
     rows.some((i) => covariance.variances[i] > 0) ? covariance.select(rows) : undefined

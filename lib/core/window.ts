@@ -12,7 +12,7 @@ import {
 import { gaussianErrors } from "./error_laws.ts";
 import type { Places } from "./geometry.ts";
 import { type Batch, checkBatch } from "./observations.ts";
-import { selection } from "./operators.ts";
+import { selectionOperator } from "./operators.ts";
 
 /** Gives the error covariance of all observations of a window, in order. Its batches hold no missing values. */
 export type WindowCovariance = (batches: readonly Batch[]) => CovarianceLike;
@@ -102,9 +102,9 @@ function stackPlaces(batches: readonly Batch[]): Places | undefined {
  *
  * @example
  * ```ts
- * import { diagonalCovariance, gaussianErrors, matrixOf, selection } from "@sextant/sextant";
+ * import { diagonalCovariance, gaussianErrors, matrixOf, selectionOperator } from "@sextant/sextant";
  * import { stackBatches, stackPredictions, whitened } from "@sextant/sextant";
- * const gauge = { operator: selection([0]), error: gaussianErrors(diagonalCovariance(0.5)) };
+ * const gauge = { operator: selectionOperator([0]), error: gaussianErrors(diagonalCovariance(0.5)) };
  * const batches = [1, 2].map((time) => ({ time, values: Float64Array.of(time), ...gauge }));
  * whitened(stackPredictions([matrixOf([[0, 1, 2]]), matrixOf([[1, 2, 4]])]), stackBatches(batches));
  * ```
@@ -122,7 +122,7 @@ export function stackBatches(batches: readonly Batch[], windowCovariance?: Windo
   const stacked = {
     time: batches.at(-1)!.time,
     values,
-    operator: selection(indicesUpTo(values.length)),
+    operator: selectionOperator(indicesUpTo(values.length)),
     error: gaussianErrors(covariance),
     places: stackPlaces(filled),
   };

@@ -23,12 +23,6 @@ const sorting = ({ rows, columns }: Matrix): Task => ({ items: rows, cost: 25 * 
 /**
  * For each row, the column indices that put it in rising order, row after row. Ties keep their order. It takes about
  * linear time.
- *
- * @example
- * ```ts
- * import { argsortRows, matrixOf } from "@sextant/sextant";
- * argsortRows(matrixOf([[3, 1, 2], [0, 9, -1]])); // 1, 2, 0, then 2, 0, 1
- * ```
  */
 export function argsortRows(values: Matrix): Int32Array {
   requireFiniteMembers(checked(values), "sort rows");

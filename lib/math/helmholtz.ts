@@ -42,12 +42,6 @@ export function helmholtzTable(
 /**
  * A solver of ∇²φ - s φ = f with the five-point Laplacian, periodic in x and with φ = 0 on both walls. It overwrites
  * each column of f, whose rows are the points with x running fastest, with φ.
- *
- * @example
- * ```ts
- * import { channelHelmholtz, tabulate } from "@sextant/sextant";
- * channelHelmholtz({ columns: 4, rows: 1 })(tabulate(4, 1, () => 1)).data; // -0.5 everywhere
- * ```
  */
 export function channelHelmholtz(options: Options<typeof CHANNEL_HELMHOLTZ>): (values: Matrix) => Matrix {
   const resolved = resolveOptions(CHANNEL_HELMHOLTZ, options), { columns, rows, shift } = resolved;
@@ -112,12 +106,6 @@ export function boxHelmholtzTable(options: Required<Options<typeof BOX_HELMHOLTZ
  * A solver of ∇²φ - s φ = f with the five-point Laplacian and φ = 0 on all four walls of a box. It overwrites each
  * column of f, whose rows are the inner points with x running fastest, with φ. It is fastest where `rows` + 1 has only
  * small factors.
- *
- * @example
- * ```ts
- * import { boxHelmholtz, tabulate } from "@sextant/sextant";
- * boxHelmholtz({ columns: 2, rows: 2 })(tabulate(4, 1, () => 1)).data; // -0.5 everywhere
- * ```
  */
 export function boxHelmholtz(options: Options<typeof BOX_HELMHOLTZ>): (values: Matrix) => Matrix {
   const resolved = resolveOptions(BOX_HELMHOLTZ, options), { columns, rows } = resolved;

@@ -103,12 +103,6 @@ export function ouStep({ damping, frequency, noiseRate }: OuProcess, dt: number,
 /**
  * What the forcing exp(i `forcingFrequency` t) adds to the process between times 0 and `dt`. For a step that starts
  * later, multiply it by the forcing at the start.
- *
- * @example
- * ```ts
- * import { ouForcedResponse } from "@sextant/sextant";
- * ouForcedResponse({ damping: 0.5, frequency: 0 }, 0, 100).re; // 2
- * ```
  */
 export function ouForcedResponse(
   { damping, frequency }: Omit<OuProcess, "noiseRate">,

@@ -7,7 +7,7 @@ import { type Matrix, matrix } from "./matrix.ts";
 /** A run of draws as kernels take it: the two halves of the stream's key, and the index of the first draw. */
 export type Draws = readonly [keyHigh: number, keyLow: number, first: number];
 
-let prepared = false;
+let prepared = false, take: (random: Random, count: number) => Draws;
 
 function kernels(): ReturnType<typeof randomKernels> {
   if (!prepared) randomKernels().prepareNormals();
@@ -78,10 +78,8 @@ export class Random {
     return copy;
   }
 
-  /** Sets aside the next `count` draws, for a kernel that makes them itself. */
-  take(count: number): Draws {
-    kernels();
-    return [this.#high, this.#low, (this.#drawn += count) - count];
+  static {
+    take = (random, count) => [random.#high, random.#low, (random.#drawn += count) - count];
   }
 
   /** A uniform draw, strictly between 0 and 1. */
@@ -136,4 +134,10 @@ export class Random {
       }
     }
   }
+}
+
+/** Sets aside a stream's next `count` draws, for a kernel that makes them itself. */
+export function takeDraws(random: Random, count: number): Draws {
+  kernels();
+  return take(random, count);
 }

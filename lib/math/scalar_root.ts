@@ -30,12 +30,6 @@ export interface ScalarRoot {
 /**
  * Finds where a function rises through zero. A Newton step that would leave the bracket, or that gains too little,
  * gives way to bisection, or to doubling while one side is open. NaN counts as positive.
- *
- * @example
- * ```ts
- * import { scalarRoot } from "@sextant/sextant";
- * scalarRoot((x) => ({ value: x * x - 2, slope: 2 * x }), 1, { lower: 0 }).x; // 1.41421
- * ```
  */
 export function scalarRoot(
   f: (x: number) => { value: number; slope: number },

@@ -18,7 +18,7 @@ export const SINKHORN = {
     supply: { type: "numbers", min: 0, about: "The sum of each row; by default 1 shared equally." },
     demand: { type: "numbers", min: 0, about: "The sum of each column, with the same total." },
     tolerance: { type: "number", positive: true, default: 1e-9, about: "The marginal error at which it stops." },
-    mostSweeps: { type: "integer", min: 1, max: 1e9, default: 10_000, about: "The sweeps after which it gives up." },
+    iterations: { type: "integer", min: 1, max: 1e9, default: 10_000, about: "The sweeps after which it gives up." },
   },
 } as const;
 
@@ -29,7 +29,7 @@ export interface EntropicPlan {
   /** The sum of each mass times its cost, without the entropy. */
   readonly cost: number;
   /** The sweeps taken. */
-  readonly sweeps: number;
+  readonly iterations: number;
   /** The total absolute error of the columns' sums, as a share of all mass. */
   readonly marginalError: number;
 }
@@ -39,7 +39,7 @@ export function solveSinkhorn(
   costs: Matrix,
   supply: Float64Array,
   demand: Float64Array,
-  { regularization, tolerance, mostSweeps }: { regularization: number; tolerance: number; mostSweeps: number },
+  { regularization, tolerance, iterations }: { regularization: number; tolerance: number; iterations: number },
   masses: Matrix = matrix(costs.rows, costs.columns),
 ): EntropicPlan {
   const { rows, columns } = costs;
@@ -47,9 +47,9 @@ export function solveSinkhorn(
     const outcome = scratch(2),
       problem = [input(costs.data), 1 / regularization, input(supply), input(demand)] as const;
     const space = [reserve(rows + 3 * columns), output(masses.data), output(outcome)] as const;
-    const sweeps = sinkhornKernels().sinkhorn(rows, columns, ...problem, tolerance, mostSweeps, ...space);
+    const sweeps = sinkhornKernels().sinkhorn(rows, columns, ...problem, tolerance, iterations, ...space);
     if (Number.isFinite(outcome[0] + outcome[1])) {
-      return { masses, cost: outcome[1], sweeps, marginalError: outcome[0] };
+      return { masses, cost: outcome[1], iterations: sweeps, marginalError: outcome[0] };
     }
     throw new NumericalError(`Sinkhorn's iteration overflowed: the costs over ${regularization} are not finite.`);
   });
@@ -85,9 +85,9 @@ export function sinkhornTransport(costs: MatrixLike, options: Options<typeof SIN
   const cause = plan.marginalError < 1e-13
     ? 'That is rounding error: raise "tolerance".'
     : `The costs span ${(range / regularization).toPrecision(3)} times the regularization, and the more they span, ` +
-      'the slower it is. Raise "regularization" or "mostSweeps", or use exactTransport.';
+      'the slower it is. Raise "regularization" or "iterations", or use exactTransport.';
   throw new NumericalError(
-    `Sinkhorn's iteration did not converge in ${plan.sweeps} sweeps: the marginals err by ` +
+    `Sinkhorn's iteration did not converge in ${plan.iterations} sweeps: the marginals err by ` +
       `${plan.marginalError.toPrecision(3)}, and the tolerance is ${tolerance}. ${cause}`,
   );
 }

@@ -88,3 +88,8 @@ export function sinEach(x: Float64Array, out: Float64Array = new Float64Array(x.
 export function cosEach(x: Float64Array, out: Float64Array = new Float64Array(x.length)): Float64Array {
   return each("cos", x, out);
 }
+
+/** `count` whole numbers in a row, from `first`. */
+export function range(count: number, first = 0): number[] {
+  return Array.from({ length: count }, (_, k) => first + k);
+}

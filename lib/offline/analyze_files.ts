@@ -8,7 +8,7 @@ import { gaussianErrors } from "../core/error_laws.ts";
 import type { Filter } from "../core/filter.ts";
 import { applyBounds } from "../core/model.ts";
 import type { Batch } from "../core/observations.ts";
-import { selection } from "../core/operators.ts";
+import { selectionOperator } from "../core/operators.ts";
 import { type Options, resolveOptions, type Settings, settingsOf } from "../core/options.ts";
 import { exists, protectInputs, readBytes, writeAtomically } from "../io/files.ts";
 import { netcdfKind } from "../io/netcdf/open.ts";
@@ -178,7 +178,7 @@ function bare({ values, stds }: PointObservations, chosen: Int32Array): Batch {
   return {
     time: 0,
     values: pick(values, chosen),
-    operator: selection(chosen),
+    operator: selectionOperator(chosen),
     error: gaussianErrors(diagonalCovariance(pick(stds, chosen))),
   };
 }

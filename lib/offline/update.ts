@@ -7,7 +7,7 @@ import type { Analysis, AnalysisContext } from "../core/filter.ts";
 import { EARTH_RADIUS, type Metric, type Places, selectPlaces, separation } from "../core/geometry.ts";
 import type { Space } from "../core/model.ts";
 import type { Batch } from "../core/observations.ts";
-import { type Operator, selection, stencilOperator } from "../core/operators.ts";
+import { type Operator, selectionOperator, stencilOperator } from "../core/operators.ts";
 import { type Matrix, matrix, row, rowRange } from "../math/matrix.ts";
 import type { Random } from "../math/random.ts";
 import { firstNonFinite, indicesUpTo, pick } from "../math/vector.ts";
@@ -175,7 +175,7 @@ export function* updatedPieces(task: Task, pieceSize: number): Generator<Updated
     yield* updateTogether(
       task,
       [part],
-      batchOf(observations, chosen, selection(chosen.map((_, k) => part.live.length + k))),
+      batchOf(observations, chosen, selectionOperator(chosen.map((_, k) => part.live.length + k))),
       chosen,
     );
   }

@@ -1,7 +1,17 @@
-/** The findings that most scripts make. */
+/** The claims and findings that most scripts make. */
 import { average } from "../scores/statistics.ts";
 import { formatCell } from "./html.ts";
-import type { Finding } from "./paper.ts";
+import type { Claim, Finding, Reading } from "./paper.ts";
+
+/** A claim as the paper makes it, with the paper's value if it gives one. */
+export function asPublished(statement: string, published?: Reading, more?: Pick<Claim, "full" | "standIn">): Claim {
+  return { statement, basis: "published", published, ...more };
+}
+
+/** A check that we added or relaxed. */
+export function ourCheck(statement: string, more?: Pick<Claim, "published" | "full" | "standIn">): Claim {
+  return { statement, basis: "ours", ...more };
+}
 
 /** A value to three digits. */
 export function brief(value: number): number {

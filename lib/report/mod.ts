@@ -4,7 +4,8 @@
  * @module
  */
 export type { Cell } from "../io/csv_writer.ts";
-export { formatCell, type Table } from "./html.ts";
-export * from "./paper.ts";
+export type { Table } from "./html.ts";
+export type { Claim, Finding, Paper, Reading, Reproduction, Section, Size, Study, Verdict } from "./paper.ts";
 export { reproduce } from "./reproduce.ts";
-export * from "./findings.ts";
+export { asPublished, brief, judged, listed, ourCheck } from "./findings.ts";
+export { readReproduction } from "./stored.ts";

@@ -7,6 +7,7 @@ import { Random } from "../math/random.ts";
 import type { Figure } from "../plot/display.ts";
 import { VERSION } from "../version.ts";
 import type { Finding, Paper, Reproduction, Section, Study, Verdict } from "./paper.ts";
+import { REPRODUCTION_FORMAT } from "./stored.ts";
 
 /** How to run a paper. */
 export interface StudyOptions {
@@ -118,7 +119,7 @@ export async function runStudy(paper: Paper, options: StudyOptions): Promise<Fin
   const stamp = { scale: full ? "full" as const : "quick" as const, seed, version: VERSION, commit, seconds };
   return {
     results: {
-      format: 1,
+      format: REPRODUCTION_FORMAT,
       paper: id,
       title,
       citation,

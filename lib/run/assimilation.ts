@@ -48,8 +48,8 @@ export type AssimilationOptions = Options<typeof ASSIMILATION> & ExperimentOptio
  *
  * @example
  * ```ts
- * import { assimilation, diagonalCovariance, gaussianErrors, kalman, linear, selection } from "@sextant/sextant";
- * const gauge = { operator: selection([0]), error: gaussianErrors(diagonalCovariance(0.5)) };
+ * import { assimilation, diagonalCovariance, gaussianErrors, kalman, linear, selectionOperator } from "@sextant/sextant";
+ * const gauge = { operator: selectionOperator([0]), error: gaussianErrors(diagonalCovariance(0.5)) };
  * const observations = [1.2, 0.7, 1.1].map((value, time) => ({ time, values: Float64Array.of(value), ...gauge }));
  * const model = linear({ matrix: [[1]], noiseStd: 0.1 });
  * assimilation({ model, observations, initial: { mean: 0, std: 2 } }).run(kalman()).final;

@@ -53,7 +53,7 @@ export interface MeanSignalOptions {
  * meanSignalTwin({
  *   model: slowFastTriad({ coupling: 0 }),
  *   truth: slowFastTriad(),
- *   observations: triadObservations({ type: 1, errorVariance: 2 }),
+ *   observations: triadObservations({ type: 1, errorStd: Math.sqrt(2) }),
  *   initial: { mean: [1, 2, 0], std: 0.3 },
  *   cycles: 300,
  * }).run(momentKalman()).rmse;

@@ -5,7 +5,7 @@ import { type ErrorLaw, errorLawOf, OBSERVATION_ERRORS } from "../core/error_law
 import { type Coordinates, type Places, placesAt, selectPlaces } from "../core/geometry.ts";
 import { interpolation } from "../core/interpolation.ts";
 import { type Space, variableName } from "../core/model.ts";
-import { mappedOperator, matrixOperator, type Operator, selection } from "../core/operators.ts";
+import { mappedOperator, matrixOperator, type Operator, selectionOperator } from "../core/operators.ts";
 import { type Options, resolveOptions, type Settings, settingsOf } from "../core/options.ts";
 import { checkedIndices, type MatrixLike } from "../math/matrix.ts";
 import type { Random } from "../math/random.ts";
@@ -117,7 +117,10 @@ function layout(options: ObserveOptions, space: Space): { operator: Operator; pl
   const indices = variables
     ? Array.from(variables, (variable) => variableIndex(space, variable))
     : indicesUpTo(Math.ceil(space.size / stride)).map((k) => k * stride);
-  return { operator: selection(indices), places: space.geometry && selectPlaces(space.geometry.places, indices) };
+  return {
+    operator: selectionOperator(indices),
+    places: space.geometry && selectPlaces(space.geometry.places, indices),
+  };
 }
 
 function sensorsOf(given: ObserveOptions, space: Space): Sensors {

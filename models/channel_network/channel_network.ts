@@ -41,7 +41,7 @@ export const CHANNEL_NETWORK = {
     dt: { type: "number", positive: true, default: 15, about: "The time step in seconds." },
     roughness: { type: "number", min: 0, default: 0.025, about: "Manning's n." },
     ramp: { type: "number", min: 0, default: 0, about: "The time over which boundary values grow from zero." },
-    dischargeNoise: {
+    dischargeNoiseCovariance: {
       type: "numbers",
       about: "The variance of each step's noise in discharge, then its covariances at 1, 2 and more cells along a " +
         "channel. Eigenvalues under 0.0004 of the variance are raised to that.",
@@ -90,12 +90,15 @@ function troubleIn({ name, width, dx }: Reach, q: number, h: number, g: number, 
 export function channelNetwork(options: ChannelNetworkOptions): Model {
   const resolved = resolveOptions(CHANNEL_NETWORK, options), { g, manning } = UNITS[resolved.units];
   const reaches = reachesOf(resolved.channels, resolved.spacing);
-  const nodes = nodesOf(reaches, resolved.boundaries, resolved.ramp), { dischargeNoise, depthNoiseStd } = resolved;
+  const nodes = nodesOf(reaches, resolved.boundaries, resolved.ramp),
+    { dischargeNoiseCovariance, depthNoiseStd } = resolved;
   for (const reach of reaches) {
     const trouble = troubleIn(reach, reach.discharge!, reach.depth, g, resolved.dt);
     if (trouble) throw refusal(`${trouble}.`);
   }
-  if (depthNoiseStd > 0 && dischargeNoise === undefined) throw refusal('"depthNoiseStd" needs "dischargeNoise" too.');
+  if (depthNoiseStd > 0 && dischargeNoiseCovariance === undefined) {
+    throw refusal('"depthNoiseStd" needs "dischargeNoiseCovariance" too.');
+  }
   const owners = reaches.flatMap((reach) => new Array<Reach>(reach.last - reach.first + 1).fill(reach));
   const points = owners.length, size = 2 * points, forcing = new Float64Array(nodes.length);
   const table = Float64Array.from(reaches.flatMap(({ first, last, width, depth, dx, slope, roughness }) => {
@@ -144,7 +147,9 @@ export function channelNetwork(options: ChannelNetworkOptions): Model {
       addTripletProduct(vectors, { rows: size, columns: size, ...places, values }, given, transpose);
     });
 
-  const lags = typeof dischargeNoise === "number" ? [dischargeNoise] : dischargeNoise && Array.from(dischargeNoise);
+  const lags = typeof dischargeNoiseCovariance === "number"
+    ? [dischargeNoiseCovariance]
+    : dischargeNoiseCovariance && Array.from(dischargeNoiseCovariance);
   return withNoise({
     settings: settingsOf(CHANNEL_NETWORK, resolved),
     size,

@@ -11,7 +11,7 @@ const FLOOR = 4e-4;
 /** The covariance of discharges with these covariances at 0, 1, 2… cells apart, followed by the depths. */
 export function channelNoise(reaches: Reach[], lags: number[], depthStd: number): Covariance {
   if (!(lags[0] > 0) || lags.some((value) => Math.abs(value) > lags[0])) {
-    throw refusal('"dischargeNoise" must start with a positive variance, which no later covariance exceeds.');
+    throw refusal('"dischargeNoiseCovariance" must start with a positive variance, which no later covariance exceeds.');
   }
   const owners = reaches.flatMap(({ first, last }) => {
     const size = last - first + 1, stated = tabulate(size, size, (i, j) => lags[Math.abs(i - j)] ?? 0);

@@ -1,13 +1,12 @@
 /** The deterministic steps of the layered basin and their tangent, on the kernels of asm/models/layered_basin.kernels.ts. */
 import type { Span, StepDerivative } from "../../lib/core/model.ts";
-import { NumericalError } from "../../lib/errors.ts";
 import { symmetricEigen } from "../../lib/math/decompositions.ts";
 import { boxHelmholtzTable, boxHelmholtzWork } from "../../lib/math/helmholtz.ts";
 import { asColumn, type Matrix, matrix, requireLength, requireShape, row, tabulate } from "../../lib/math/matrix.ts";
-import { firstNonFinite } from "../../lib/math/vector.ts";
 import { layeredBasinKernels } from "../../lib/wasm/built/layered_basin.ts";
 import { inout, input, requireMemory, reserve, scoped } from "../../lib/wasm/memory.ts";
 import { parallel } from "../../lib/wasm/threads.ts";
+import { requireStable } from "../blow_up.ts";
 
 /** The points between the walls, and their spacings. */
 export interface BasinGrid {
@@ -78,15 +77,8 @@ function topographyField(grid: BasinGrid, physics: BasinPhysics): Float64Array {
   return field;
 }
 
-/** Reports a member that has blown up. The inversion spreads that to all points, so one tells. */
-function requireStable(states: Matrix, { time, steps, dt }: Span, substeps: number): void {
-  const member = firstNonFinite(row(states, 0));
-  if (member < 0) return;
-  throw new NumericalError(
-    `Member ${member + 1} of layered-basin is not finite by time ${time + steps * dt}. The flow may cross about two ` +
-      `points in a substep at most, and friction must be slow too: use more "substeps" than ${substeps}.`,
-  );
-}
+const TOO_FAST =
+  'The flow may cross about two points in a substep, and friction must be slow too: use more "substeps".';
 
 /** The steps of a basin. */
 export function basinDynamics(
@@ -114,7 +106,7 @@ export function basinDynamics(
         path,
       );
     });
-    requireStable(states, span, substeps);
+    requireStable("layered-basin", row(states, 0), span, TOO_FAST);
   }
 
   return {

@@ -28,12 +28,12 @@ function hydrostaticWeights(sigma: Float64Array): { own: Float64Array; carried: 
 /** The settings that enter the constants. */
 export interface Damping {
   forced: boolean;
-  diffusion: number;
+  hyperviscosity: number;
   timeFilter: number;
 }
 
 /** The `Constants` and `Level`s of asm/models/atmosphere_columns.ts. */
-export function constantsOf(sigma: Float64Array, { forced, diffusion, timeFilter }: Damping): Float64Array {
+export function constantsOf(sigma: Float64Array, { forced, hyperviscosity, timeFilter }: Damping): Float64Array {
   const { own, carried } = hydrostaticWeights(sigma), on = forced ? 1 : 0;
   const levels = Array.from(sigma).flatMap((value, k) => {
     const depth = on * Math.max(0, (value - BOUNDARY_TOP) / (1 - BOUNDARY_TOP));
@@ -41,7 +41,7 @@ export function constantsOf(sigma: Float64Array, { forced, diffusion, timeFilter
     return [Math.log(value), value ** KAPPA, own[k], carried[k], ...rates, STABILITY];
   });
   const planet = [RADIUS / DAY, ROTATION, GAS, KAPPA, REFERENCE, WARMEST, CONTRAST, COLDEST];
-  return Float64Array.of(...planet, diffusion, timeFilter, ...levels);
+  return Float64Array.of(...planet, hyperviscosity, timeFilter, ...levels);
 }
 
 /** For half-intervals h of `dt` / 4, `dt` / 2 and `dt`, and each degree n: the inverse of I + h² n (n + 1) B. */

@@ -15,6 +15,7 @@ import {
   asColumn,
   type Matrix,
   requireShape,
+  row,
   rowRange,
   scale,
   temporaryCopy,
@@ -26,7 +27,8 @@ import { expEach, logEach } from "../../lib/math/vector.ts";
 import { primitiveEquationsKernels } from "../../lib/wasm/built/primitive_equations.ts";
 import { input, requireMemory } from "../../lib/wasm/memory.ts";
 import { parallel } from "../../lib/wasm/threads.ts";
-import { layersGeometry, requireStable, TRUNCATION } from "../global_grid.ts";
+import { requireStable } from "../blow_up.ts";
+import { layersGeometry, TOO_WINDY, TRUNCATION } from "../global_grid.ts";
 import { constantsOf, equilibriumTemperature, solversOf } from "./constants.ts";
 import { type AtmosphereField, fieldOf, regridded } from "./fields.ts";
 
@@ -48,7 +50,7 @@ export const PRIMITIVE_EQUATIONS = {
       about: "The step in days. By default it is 40 minutes at truncation 21, 30 at 30, and 20 at 42.",
     },
     forced: { type: "boolean", default: true, about: "Whether heating, cooling and surface friction act." },
-    diffusion: {
+    hyperviscosity: {
       type: "number",
       min: 0,
       default: 4,
@@ -131,7 +133,7 @@ export function primitiveEquations(
       parallel(primitiveEquationsKernels().advance, task, ...physics, ...ensemble, span.steps, span.dt);
       expEach(pressure.data, pressure.data);
       scale(pressure, STANDARD_PRESSURE);
-      requireStable(PRIMITIVE_EQUATIONS.name, x, span);
+      requireStable(PRIMITIVE_EQUATIONS.name, row(x, 0), span, TOO_WINDY);
     });
 
   const general = withNoise({

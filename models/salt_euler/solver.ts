@@ -36,7 +36,7 @@ export function byMember(states: Matrix): Matrix {
   return transpose(states, temporary(states.columns, states.rows));
 }
 
-function requireStable(members: Matrix, courants: Float64Array, what: string): void {
+function requireCourant(members: Matrix, courants: Float64Array, what: string): void {
   const fastest = courants.findIndex((courant) => courant > COURANT_LIMIT), bad = firstNonFinite(members.data);
   if (fastest >= 0) {
     throw new NumericalError(
@@ -66,7 +66,7 @@ export function eulerSolver(cells: number): EulerSolver {
         const physics = [steps, dt, damping, input(forcing), streams ? input(streams.data) : 0] as const;
         const rest = [frozen ? 0 : input(table), COURANT_LIMIT, input(courants)] as const;
         parallel(saltEulerKernels().advance, task, cells, rows, input(data), ...physics, ...rest);
-        requireStable(members, courants, what);
+        requireCourant(members, courants, what);
       }),
     streamfunctions({ rows, data }): Matrix {
       const result = temporary(rows, (cells + 1) ** 2), task = { items: rows, cost: 6 * area, work };

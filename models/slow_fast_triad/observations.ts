@@ -10,7 +10,7 @@ const TRIAD_OBSERVATIONS = {
   name: "triad observations",
   options: {
     type: { type: "integer", min: 1, max: 3, required: true, about: "It is the number of observations." },
-    errorVariance: { type: "number", positive: true, required: true, about: "It is the book's r0." },
+    errorStd: { type: "number", positive: true, required: true, about: "It is the root of the book's r0." },
     everySteps: OBSERVE.options.everySteps,
     exact: OBSERVE.options.exact,
   },
@@ -20,8 +20,8 @@ const TRIAD_OBSERVATIONS = {
 export interface TriadObservationOptions {
   /** How many are taken of u1 + (Re u2 + Im u2) / √2, u1 + (Re u2 - Im u2) / √2 and u1. */
   type: number;
-  /** The error variance of the third. The first two have twice as much. */
-  errorVariance: number;
+  /** The standard deviation of the third's error. The first two have twice its variance. */
+  errorStd: number;
   /** The model steps from one batch to the next; 1 by default. */
   everySteps?: number;
   /** Whether to add no errors, as the book does. The filter still assumes them. */
@@ -34,13 +34,13 @@ export interface TriadObservationOptions {
  * @example
  * ```ts
  * import { triadObservations } from "@sextant/sextant";
- * triadObservations({ type: 2, errorVariance: 0.1 });
+ * triadObservations({ type: 2, errorStd: Math.sqrt(0.1) });
  * ```
  */
 export function triadObservations(options: TriadObservationOptions): Network {
-  const { type, errorVariance, everySteps, exact } = resolveOptions(TRIAD_OBSERVATIONS, options);
-  const errorStd = VARIANCES.slice(0, type).map((factor) => Math.sqrt(factor * errorVariance));
-  return observe({ operator: ROWS.slice(0, type), errorStd, everySteps, exact });
+  const { type, errorStd, everySteps, exact } = resolveOptions(TRIAD_OBSERVATIONS, options);
+  const each = VARIANCES.slice(0, type).map((factor) => Math.sqrt(factor) * errorStd);
+  return observe({ operator: ROWS.slice(0, type), errorStd: each, everySteps, exact });
 }
 
 /**

@@ -61,7 +61,7 @@ function channelOf(columns: number, [upper, lower]: number[]): Model {
     rows: columns / 2,
     coupling,
     hillHeight: 20_000 / lower,
-    fields: "all-from-vorticity",
+    state: "all-from-vorticity",
   });
 }
 

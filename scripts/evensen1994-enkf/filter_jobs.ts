@@ -44,7 +44,7 @@ export const OBSERVATION_INTERVAL = 2;
 
 /** The eddy's own run, observed without error. */
 function observedEddy(end: number): { observations: S.Batch[]; truths: Float64Array[] } {
-  const model = S.layeredBasin(), state = model.spinUp(), operator = S.selection(STATIONS);
+  const model = S.layeredBasin(), state = model.spinUp(), operator = S.selectionOperator(STATIONS);
   const error = S.gaussianErrors(S.diagonalCovariance(Math.sqrt(ERROR_VARIANCE), STATIONS.length));
   const times = range(end / OBSERVATION_INTERVAL + 1).map((k) => k * OBSERVATION_INTERVAL);
   const truths = times.map((time, k) => S.integrate(model, state, { start: times[k - 1] ?? 0, end: time }).slice());

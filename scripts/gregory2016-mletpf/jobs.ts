@@ -24,7 +24,7 @@ import {
 /** Each has its observation interval, and the halvings of that which give the step of level 0. */
 const SYSTEMS = {
   lorenz63: {
-    model: (dt: number) => stochasticLorenz63({ dt, diffusion: 0.4, scheme: "euler-maruyama", sharedNoise: true }),
+    model: (dt: number) => stochasticLorenz63({ dt, noiseAmplitude: 0.4, scheme: "euler-maruyama", sharedNoise: true }),
     interval: 2 ** -7,
     halvings: 0,
     errorVariance: 2,
@@ -191,7 +191,7 @@ export function path(job: PathJob): Path {
   const filter = {
     etpf: () => etpf({ members, localization }),
     multilevel: () => multilevelEtpf({ members, levels, leastMembers, localization }),
-    grid: () => scalarGridFilter({ from: -5, to: 5, nodes: members }),
+    grid: () => scalarGridFilter({ lower: -5, upper: 5, nodes: members }),
   }[method]();
   const result = experiment.run(filter, { keep: true, seed: job.filterSeed });
   const pairs = multilevel ? multilevelSizes(job).slice(1) : [], rows = experiment.model.size * cycles;

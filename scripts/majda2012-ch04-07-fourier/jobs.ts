@@ -133,8 +133,8 @@ const SCHEMES = { FE: "forward-euler", BE: "backward-euler", TR: "trapezoidal" }
 
 export function plentifulModel({ damping, spectrum, modes }: Plentiful, approximation: Approximation): OuField {
   const dynamics = damping === "uniform"
-    ? { damping: 0.01, diffusion: 0, dt: 50, energy: spectrum === "flat" ? 100 : 1000 }
-    : { damping: 0, diffusion: 0.1, dt: 1, energy: 1 };
+    ? { damping: 0.01, diffusivity: 0, dt: 50, energy: spectrum === "flat" ? 100 : 1000 }
+    : { damping: 0, diffusivity: 0.1, dt: 1, energy: 1 };
   const [scheme, noise] = approximation.split(" ");
   return stochasticAdvection({
     ...dynamics,
@@ -182,13 +182,15 @@ export function sparseModel({ damping, spectrum, dt, forcing }: Sparse, remedy?:
     size: SPARSE_GRID.size,
     speed: 1,
     damping: damping === "weak" ? 0.01 : 0,
-    diffusion: damping === "diffusive" || remedy === "artificial diffusion" ? 0.01 : 0,
+    diffusivity: damping === "diffusive" || remedy === "artificial diffusion" ? 0.01 : 0,
     energy: 1,
     slope: SLOPES[spectrum],
     forcing: forcing && 0.1,
     forcedModes: 20,
     detuning: forcing === "non-resonant" ? 0.5 : 0,
-    extraNoise: remedy === "increased noise" ? Array.from({ length: 62 }, (_, k) => k >= 5 && k <= 20 ? 0.01 : 0) : 0,
+    extraNoiseVariance: remedy === "increased noise"
+      ? Array.from({ length: 62 }, (_, k) => k >= 5 && k <= 20 ? 0.01 : 0)
+      : 0,
     dt,
   });
 }

@@ -35,8 +35,8 @@ export function flowModel(flow: Flow, refinement = 1): S.TwoLayerPeriodic {
     winds: [usual.wind, -usual.wind],
     drag: usual.drag,
     hyperviscosity: usual.damping * finer,
-    fields: "vertical-modes",
-    spinUpSteps: Math.round(usual.spinUp / dt),
+    state: "vertical-modes",
+    spinUpTime: usual.spinUp,
   });
 }
 

@@ -3,8 +3,8 @@ import * as S from "@sextant/sextant";
 import { ensembleMethod, scoreRun, type Scores } from "./scoring.ts";
 
 const EQUATIONS = {
-  diffusive: { damping: 0, diffusion: 0.01, dt: 0.1 },
-  "weakly damped": { damping: 0.01, diffusion: 0, dt: 0.5 },
+  diffusive: { damping: 0, diffusivity: 0.01, dt: 0.1 },
+  "weakly damped": { damping: 0.01, diffusivity: 0, dt: 0.5 },
 };
 
 export interface SpdeRun {

@@ -94,7 +94,10 @@ export function truthPath(model: Model, steps: number, seed: number): Matrix {
 
 function observing(model: Model, truth: Matrix, { type, r0, noisy }: Network, seed: number): Experiment {
   const random = new Random(seed).fork("errors");
-  const { operator, assumedError: error } = triadObservations({ type, errorVariance: r0 }).sensors(model)(0, random);
+  const { operator, assumedError: error } = triadObservations({ type, errorStd: Math.sqrt(r0) }).sensors(model)(
+    0,
+    random,
+  );
   const read = operator.apply(truth);
   if (noisy) addScaled(read, error.sample(truth.columns, random));
   const byTime = transpose(read);
@@ -148,7 +151,7 @@ export function meanError(job: { dt: number; networks: readonly Network[]; kept?
     const experiment = meanSignalTwin({
       model: slowFastTriad({ dt, coupling: 0 }),
       truth: slowFastTriad({ dt }),
-      observations: triadObservations({ type, errorVariance: r0 }),
+      observations: triadObservations({ type, errorStd: Math.sqrt(r0) }),
       initial: START,
       cycles,
     });

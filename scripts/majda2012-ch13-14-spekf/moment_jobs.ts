@@ -5,7 +5,7 @@ import * as S from "@sextant/sextant";
 export function trial(name: string): { model: S.Model; mean: Float64Array; covariance: S.Matrix } {
   const corrections = { biasFrequency: 1, dampingRelaxation: 0.4, dampingNoise: 0.8 };
   const model = name === "mode"
-    ? S.stochasticParameterMode({ amplitudeNoise: 0.3, forcing: 1, ...corrections, substeps: 8 })
+    ? S.stochasticParameterMode({ noiseAmplitude: 0.3, forcing: 1, ...corrections, substeps: 8 })
     : S.turbulentTracer({ modes: 3, viscosity: 0.02, sweepNoise: 0.8, dt: 0.25, substeps: 12 });
   const random = new S.Random(1), { size } = model;
   const mean = name === "mode" ? Float64Array.of(1, -0.5, 0.3, 0.4, 1) : random.normals(size, 1).data;

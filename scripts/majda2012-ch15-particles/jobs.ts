@@ -13,7 +13,7 @@ import {
   rhf,
   rmse,
   row,
-  selection,
+  selectionOperator,
   type Step,
   twin,
 } from "@sextant/sextant";
@@ -62,7 +62,7 @@ type Setup = { experiment: Experiment; filter: Filter };
 function butterfly(trial: Trial): Setup {
   const { method, members, network, quadratic, everySteps, regression = false, cycles, seed } = trial;
   const errorStd = Math.sqrt(trial.errorVariance);
-  const picked = selection([...network].map((name) => "xyz".indexOf(name)));
+  const picked = selectionOperator([...network].map((name) => "xyz".indexOf(name)));
   const operator = quadratic ? quadraticOperator(picked, quadratic) : picked;
   const observations = observe({ operator, everySteps, errorStd });
   const truthStart = [1.5089, -1.5313, 25.4609];

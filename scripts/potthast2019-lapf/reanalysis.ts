@@ -9,7 +9,7 @@ import {
   type Matrix,
   matrix,
   Random,
-  selection,
+  selectionOperator,
   selectPlaces,
 } from "@sextant/sextant";
 import { filterOf, type Method, range } from "./methods.ts";
@@ -40,7 +40,7 @@ function readPoints<T>(scene: Scene, method: Method, read: (point: AnalysisPoint
       for (const point of range(places).values().map(points.at)) if (point.gram.data[0] > 0) found.push(read(point));
     },
   });
-  const operator = selection(range(batch.values.length).map((k) => places + k));
+  const operator = selectionOperator(range(batch.values.length).map((k) => places + k));
   const context = { batch: { ...batch, operator }, random, wantsLikelihood: false, record() {}, warn() {} };
   analysis.update(members, space, context, analysis.start!(space, columns, random));
   return found;

@@ -51,7 +51,12 @@ export function assumedDelta(steps: number): Model {
     const draws = new Random(2013).fork(node).normals(times.length, 1).data;
     return { times, values: draws.map((draw) => draw * Math.sqrt(node === "4" ? 0.05 : 5)) };
   };
-  return channelNetwork({ ...COMMON, channels: CHANNELS, boundaries: boundaries(errors), dischargeNoise: NOISE_BAND });
+  return channelNetwork({
+    ...COMMON,
+    channels: CHANNELS,
+    boundaries: boundaries(errors),
+    dischargeNoiseCovariance: NOISE_BAND,
+  });
 }
 
 /** The index of the discharge or depth at the middle of a channel. */

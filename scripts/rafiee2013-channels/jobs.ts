@@ -11,7 +11,7 @@ import {
   optimalSir,
   Random,
   twin,
-  weakConstraint4dVar,
+  weakConstraintFourDVar,
 } from "@sextant/sextant";
 import { assumedDelta, DT, GAUGED, middleOf, trueDelta } from "./delta.ts";
 
@@ -54,7 +54,7 @@ function freeRun(model: Model, steps: number): Float64Array[] {
 function filterOf({ method, members = 1, forgetful }: Setup): Filter {
   const search = { recordPath: true, tolerance: 0.05 }, size = { members: Math.max(members, 2) };
   if (method === "map") {
-    const map = weakConstraint4dVar(search);
+    const map = weakConstraintFourDVar(search);
     const forecast: typeof map.forecast = (state, cycle) => {
       state.covariance = matrix(cycle.model.size, cycle.model.size);
       return map.forecast(state, cycle);

@@ -8,6 +8,7 @@ import {
   type Localization,
   lorenz96Superposed,
   type Model,
+  normalizeLogWeights,
   observationLikelihood,
   observe,
   Random,
@@ -15,7 +16,7 @@ import {
   type Snapshot,
   type Step,
   symmetricEigen,
-  temperToEffectiveSize,
+  temperingIncrement,
   twin,
   type TwinResult,
 } from "@sextant/sextant";
@@ -90,7 +91,8 @@ function cloudOf({ forecast, batch }: Step): Cloud {
   const { values, vectors } = symmetricEigen(columnGram(anomaliesOf(members).anomalies));
   const component = (k: number) =>
     Array.from({ length: count }, (_, j) => Math.sqrt(values[k]) * vectors.data[j * count + k]);
-  const { weights } = temperToEffectiveSize(observationLikelihood(members, batch), DRAWN_SHARE * count);
+  const logs = observationLikelihood(members, batch), power = temperingIncrement(logs, DRAWN_SHARE * count);
+  const { weights } = normalizeLogWeights(logs.map((log) => power * log));
   return { components: [0, 1, 2].map(component), weights: Array.from(weights) };
 }
 

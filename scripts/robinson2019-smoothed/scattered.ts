@@ -20,7 +20,7 @@ import {
   sampleGaussian,
   scatteredSmoothedLikelihood,
   scatteredSmoother,
-  selection,
+  selectionOperator,
   sum,
   tabulate,
 } from "@sextant/sextant";
@@ -128,7 +128,7 @@ export const radiosondes: Section<SizeName> = {
     const gauges = {
       time: 0,
       places,
-      operator: selection(range(STATIONS)),
+      operator: selectionOperator(range(STATIONS)),
       error: gaussianErrors(diagonalCovariance(1, STATIONS)),
     };
     const cases = range(CASES).map(() => ({

@@ -9,7 +9,7 @@ import {
   Random,
   ring,
   scaleRows,
-  selection,
+  selectionOperator,
   stepModel,
   variance,
 } from "@sextant/sextant";
@@ -25,7 +25,7 @@ const BACKGROUND = 16, ERROR = 4;
 function filterGain(kernelFactor: number): number {
   const model = stepModel({ size: 1, geometry: ring(1), step: (x) => x }), offset = Math.sqrt(BACKGROUND / 2);
   const error = gaussianErrors(diagonalCovariance(Math.sqrt(ERROR))), { places } = model.geometry!;
-  const observations = [{ time: 0, values: Float64Array.of(0), operator: selection([0]), error, places }];
+  const observations = [{ time: 0, values: Float64Array.of(0), operator: selectionOperator([0]), error, places }];
   const filter = lmcpf({ members: 2, localization: { support: 1 }, kernelFactor, posteriorFactor: 0 });
   const [{ analysis }] = assimilation({ model, observations, initial: { members: [[offset, -offset]] } }).steps(filter);
   return 1 - analysis.members!.data[0] / offset;

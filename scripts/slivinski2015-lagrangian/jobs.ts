@@ -144,7 +144,7 @@ export function singleStep(job: { methods: Method[]; seed: number }): { densitie
   const prior = bimodalPrior(), error = S.gaussianErrors(S.diagonalCovariance(0.3, 2));
   const experiment = S.assimilation({
     model: S.shallowWaterDrifters({ k: 1, l: 1, m: 1, unknownCells: true, dt: DT }),
-    observations: [{ time: 0.1, values: Float64Array.of(1.65, 3.15), operator: S.selection([4, 5]), error }],
+    observations: [{ time: 0.1, values: Float64Array.of(1.65, 3.15), operator: S.selectionOperator([4, 5]), error }],
     initial: { mean: prior.mean, covariance: prior.covariance(), time: 0 },
   });
   const posteriors = job.methods.map((method, k) => {

@@ -17,7 +17,7 @@ import {
   type Operator,
   Random,
   rmse,
-  selection,
+  selectionOperator,
   stencilOperator,
   twoLayerChannel,
 } from "@sextant/sextant";
@@ -107,7 +107,8 @@ function batchesOf(
   model: Model,
   random: Random,
 ): Batch[] {
-  const operator = selection(Array.from({ length: SIZE }, (_, k) => k)), seen = literal ? boxAverage() : operator;
+  const operator = selectionOperator(Array.from({ length: SIZE }, (_, k) => k)),
+    seen = literal ? boxAverage() : operator;
   return Array.from({ length: cycles }, (_, k) => {
     const truth = truthAt((k + 1) * hours),
       magnitudes = [0, 1].map((layer) => mean(layerOf(truth, layer).map(Math.abs)));

@@ -2,7 +2,7 @@ import * as S from "@sextant/sextant";
 import { analyzed } from "../support/problems.ts";
 
 const random = new S.Random(1);
-const channel = S.twoLayerChannel({ scheme: "arakawa", columns: 65, rows: 31, dt: 0.01, spinUpSteps: 50 });
+const channel = S.twoLayerChannel({ scheme: "arakawa", columns: 65, rows: 31, dt: 0.01, spinUpTime: 0.5 });
 const start = channel.spinUp(random),
   ensembleOf = (count) => S.shiftRows(random.normals(channel.size, count), start, 0.01);
 

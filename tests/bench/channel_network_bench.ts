@@ -9,4 +9,4 @@ Deno.bench("channel network, 100 members, 20 steps", () => {
   S.integrate(model, S.tabulate(model.size, 100, (i) => start[i]), { start: 0, end: 300 });
 });
 Deno.bench("block sampling, 10 particles, 2 blocks", () => void experiment.run(S.implicitBlockFilter({ members: 10 })));
-Deno.bench("weak-constraint 4D-Var, 2 windows", () => void experiment.run(S.weakConstraint4dVar()));
+Deno.bench("weak-constraint 4D-Var, 2 windows", () => void experiment.run(S.weakConstraintFourDVar()));

@@ -1,6 +1,6 @@
 import * as S from "@sextant/sextant";
 
-const observations = S.triadObservations({ type: 1, errorVariance: 0.1 });
+const observations = S.triadObservations({ type: 1, errorStd: Math.sqrt(0.1) });
 for (const fastForcing of [0, 1]) {
   const model = S.slowFastTriad({ fastForcing, dt: 1 }),
     experiment = S.twin({ model, observations, cycles: 1000 }).stored();

@@ -1,4 +1,5 @@
 import * as S from "@sextant/sextant";
+import { boxHelmholtz } from "../../lib/math/helmholtz.ts";
 
 // The targets for one member's step on one core: 0.3 ms at 64² with noise, 3 ms at 256² and 15 ms at 512².
 const random = new S.Random(1), noise = { noiseAmplitude: 0.001, noiseWavenumbers: 7 };
@@ -10,7 +11,7 @@ for (const [cells, members, options] of [[64, 1, noise], [64, 20, noise], [256, 
   });
 }
 
-const solve = S.boxHelmholtz({ columns: 255, rows: 255 }), values = random.normals(255 * 255, 1);
+const solve = boxHelmholtz({ columns: 255, rows: 255 }), values = random.normals(255 * 255, 1);
 Deno.bench("Poisson solve in a box of 256² cells", () => void solve(S.copyOf(values)));
 
 const experiment = S.twin({

@@ -1,5 +1,7 @@
 import { assert, assertAlmostEquals, assertEquals, assertThrows } from "@std/assert";
 import * as S from "@sextant/sextant";
+import { andersonUpdate } from "../../filters/adaptive/anderson_inflation.ts";
+import { drawInflation, inflationLogLikelihoods } from "../../filters/adaptive/particle_inflation.ts";
 import { analyzed, contextOf, ringBatch } from "../support/problems.ts";
 import { assertClose, positiveDefinite, range } from "../support/reference.ts";
 
@@ -22,7 +24,7 @@ Deno.test("a scheme's factor rescales the members as a fixed one does", () => {
 Deno.test("a different factor for each member would move the mean, which is why one is used for all", () => {
   const x = random.normals(1, 6),
     { mean, anomalies } = S.anomaliesOf(x),
-    roots = range(6).map(() => Math.sqrt(S.drawInflation("uniform", 1.5, 1 / 12, random)));
+    roots = range(6).map(() => Math.sqrt(drawInflation("uniform", 1.5, 1 / 12, random)));
   const separately = roots.map((root, m) => S.inflate(S.copyOf(x), root).data[m]),
     shift = S.dot(roots, anomalies.data) / 6;
   assertAlmostEquals(S.mean(separately) - mean[0], shift, 1e-14);
@@ -32,11 +34,11 @@ Deno.test("a different factor for each member would move the mean, which is why 
 Deno.test("both kernels have the asked mean and variance, and stay positive", () => {
   for (const law of ["inverse-gamma", "uniform"]) {
     for (const variance of [0.05, 4e-5]) {
-      const draws = range(100000).map(() => S.drawInflation(law, 1.15, variance, random));
+      const draws = range(100000).map(() => drawInflation(law, 1.15, variance, random));
       assertAlmostEquals(S.mean(draws), 1.15, 4 * Math.sqrt(variance / 1e5));
       assertAlmostEquals(S.variance(draws) / variance, 1, 0.025);
     }
-    assert(range(2000).every(() => S.drawInflation(law, 0.1, 5, random) > 0));
+    assert(range(2000).every(() => drawInflation(law, 0.1, 5, random) > 0));
   }
 });
 
@@ -60,18 +62,18 @@ Deno.test("the three likelihoods agree to 1e-10, with more observations than mem
     const x = random.normals(count, members),
       error = S.gaussianErrors(S.denseCovariance(positiveDefinite(count, random)));
     const batch = { ...ringBatch(count, range(count), random.normals(count, 1).data), error },
-      direct = S.inflationLogLikelihoods(factors, x, batch, { method: "direct" });
+      direct = inflationLogLikelihoods(factors, x, batch, { method: "direct" });
     for (const method of ["eigenvalues", "ensemble-space"]) {
-      assertClose(S.inflationLogLikelihoods(factors, x, batch, { method }), direct, 1e-10);
+      assertClose(inflationLogLikelihoods(factors, x, batch, { method }), direct, 1e-10);
     }
     const taper = S.taperMatrix(S.ring(count), batch.places, batch.places, S.gaspariCohn({ support: count / 2 }));
     assertClose(
-      S.inflationLogLikelihoods(factors, x, batch, { taper }),
-      S.inflationLogLikelihoods(factors, x, batch, { taper, method: "direct" }),
+      inflationLogLikelihoods(factors, x, batch, { taper }),
+      inflationLogLikelihoods(factors, x, batch, { taper, method: "direct" }),
       1e-10,
     );
     assertThrows(
-      () => S.inflationLogLikelihoods(factors, x, batch, { taper, method: "ensemble-space" }),
+      () => inflationLogLikelihoods(factors, x, batch, { taper, method: "ensemble-space" }),
       S.InputError,
       "taper",
     );
@@ -98,13 +100,13 @@ Deno.test("Anderson's update finds the posterior's mode, and moves as the innova
   const prior = { mean: 1.5, variance: 0.028 }, s = 0.8, so = 1;
   for (const d of [0, 0.3, Math.sqrt(1.5 * s + so), 3, 40]) {
     const f = (x) => -Math.log(x * s + so) / 2 - d * d / (2 * (x * s + so)) - (x - 1.5) ** 2 / 0.056,
-      { mean, variance } = S.andersonUpdate(prior, d, s, so);
+      { mean, variance } = andersonUpdate(prior, d, s, so);
     assertAlmostEquals((f(mean + 1e-6) - f(mean - 1e-6)) / 2e-6, 0, 1e-6);
     assertAlmostEquals(variance, -0.028 / (2 * (f(mean + Math.sqrt(0.028)) - f(mean))), 1e-12);
     const sign = (value) => Math.abs(value) < 1e-12 ? 0 : Math.sign(value);
     assertEquals(sign(mean - 1.5), sign(d * d - 1.5 * s - so));
   }
-  assertEquals(S.andersonUpdate(prior, 2, 0, 1), prior);
+  assertEquals(andersonUpdate(prior, 2, 0, 1), prior);
 });
 
 Deno.test("both schemes recover the factor by which an ensemble is too narrow", () => {

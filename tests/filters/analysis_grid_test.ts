@@ -2,6 +2,7 @@
 import { assert, assertAlmostEquals, assertEquals, assertThrows } from "@std/assert";
 import * as S from "@sextant/sextant";
 import { analysisGrid } from "../../lib/core/analysis_grid.ts";
+import { neighbours } from "../../lib/core/localization.ts";
 import { analyzed, ringBatch } from "../support/problems.ts";
 import { assertClose, plus, range, scaled, times } from "../support/reference.ts";
 
@@ -91,8 +92,8 @@ Deno.test("a vertical support that grows with height is symmetric, and is refuse
     1,
   ]);
   assertAlmostEquals(S.taperMatrix({}, places, places, growing).data[1], 1 / 3, 1e-15);
-  assertThrows(() => S.neighbours({}, places, places, { ...growing, verticalGrowth: -1 }), S.InputError, "z = 1.5");
-  assertThrows(() => S.neighbours({}, places, places, { support: 1, verticalGrowth: 1 }), S.InputError, "to grow from");
+  assertThrows(() => neighbours({}, places, places, { ...growing, verticalGrowth: -1 }), S.InputError, "z = 1.5");
+  assertThrows(() => neighbours({}, places, places, { support: 1, verticalGrowth: 1 }), S.InputError, "to grow from");
 });
 
 Deno.test("additive samples are distinct columns less their mean, added before the analysis or after it", () => {

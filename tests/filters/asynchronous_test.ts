@@ -1,5 +1,7 @@
 import { assert, assertEquals, assertThrows } from "@std/assert";
 import * as sextant from "@sextant/sextant";
+import { buildPart } from "@sextant/sextant/experiments";
+import { ensembleTransformParts } from "../../filters/ensemble/etkf.ts";
 import {
   conditionedPath,
   linearProblem as varyingProblem,
@@ -18,7 +20,7 @@ const problem = varyingProblem(3), window = windowOf(problem), solved = smoothWi
 Deno.test("the transform's parts are D⁻¹ Sᵀ d and D^-1/2, with few observations or many", () => {
   for (const count of [2, 12]) {
     const random = new Random(count), s = random.normals(count, 7), d = random.normals(count, 1);
-    const { weights, transform } = sextant.ensembleTransformParts({ anomalies: s, innovation: d.data });
+    const { weights, transform } = ensembleTransformParts({ anomalies: s, innovation: d.data });
     const expected = inverse(plus(eye(7), times(flipped(s), s)));
     assertClose(times(transform, transform), expected, 1e-10);
     assertClose(weights, times(expected, flipped(s), d).data, 1e-10);
@@ -91,7 +93,10 @@ Deno.test("the derivative-free forms spread their members as stated, and centre 
     smoothWindow({ model, time: 0, origin, stages: [{ time: 1 }] }, { linearization }).forecast[1].mean[0];
   assertClose(FORMS.map(meanAfter), [4 / 3, 2 / 3, 0]);
   // The members ±√2 and 0 predict 2, 0, 2, so Y = (√2, 0, √2), d = 5 and w = Yᵀ d / 5.
-  const batch = { ...ringBatch(1, [0], [5]), operator: sextant.mappedOperator(sextant.selection([0]), (x) => x * x) };
+  const batch = {
+    ...ringBatch(1, [0], [5]),
+    operator: sextant.mappedOperator(sextant.selectionOperator([0]), (x) => x * x),
+  };
   assertClose(smoothWindow({ model, time: 0, origin, stages: [{ time: 0, batch }] }).weights, [2 ** 0.5, 0, 2 ** 0.5]);
 });
 
@@ -163,7 +168,7 @@ Deno.test("both filters are built from JSON, keep bounds, take every score, and 
   const observations = all.map(({ batch }) => batch), truths = all.map(({ truth }) => truth);
   const experiment = assimilation({ model, observations, truths, initial, window: 3 });
   for (const name of ["asynchronous-etkf", "weak-constraint-enkf"]) {
-    const filter = sextant.buildPart(sextant.catalogueOf(sextant), "filter", { name, members: 6 });
+    const filter = buildPart("filter", { name, members: 6 });
     let resume;
     const onStep = ({ index, analysis }, snapshot) => {
       assert([...analysis.members.data, ...analysis.mean].every((value) => value >= -1 && value <= 7));

@@ -1,5 +1,6 @@
 import { assert, assertAlmostEquals, assertEquals, assertThrows } from "@std/assert";
 import * as sextant from "@sextant/sextant";
+import { buildPart } from "@sextant/sextant/experiments";
 import { linearProblem } from "../support/problems.ts";
 import { assertClose } from "../support/reference.ts";
 
@@ -58,7 +59,7 @@ Deno.test("global and localized filters find the forcing, from plain data", () =
   ];
   for (const filter of filters) {
     const description = { name: "augmenting", filter, parameters: forcing };
-    const result = experiment.run(sextant.buildPart(sextant.catalogueOf(sextant), "filter", description));
+    const result = experiment.run(buildPart("filter", description));
     assertAlmostEquals(result.last["forcing.mean"], 8, 0.25, filter.name);
     assertEquals(result.final.mean.length, 40);
   }

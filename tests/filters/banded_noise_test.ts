@@ -1,5 +1,7 @@
 import { assert, assertAlmostEquals, assertEquals, assertStringIncludes, assertThrows } from "@std/assert";
 import * as S from "@sextant/sextant";
+import { buildPart } from "@sextant/sextant/experiments";
+import { smoothBand, tabulateBand } from "../../lib/math/band.ts";
 import {
   assertClose,
   at,
@@ -63,7 +65,7 @@ Deno.test("for a calibrated ensemble the mean estimate is Q + (Q + R + 2V) / (N 
   const values = scaled(random.normals(size, 1), Math.sqrt(q + r + v)).data;
   const batch = {
     values,
-    operator: S.selection(range(size)),
+    operator: S.selectionOperator(range(size)),
     error: S.gaussianErrors(S.diagonalCovariance(r ** 0.5, size)),
   };
   for (const [unbiased, expected] of [[false, q + (q + r + 2 * v) / (n - 1)], [true, q]]) {
@@ -98,8 +100,8 @@ Deno.test("the average is the plain mean, and after the warm-up the filter uses 
   assertClose(S.denseOfBand(S.bandMatrix(12, last.rawNoiseDiagonals)), meanOf(33));
   assertClose(used[29], scaled(eye(12), 4));
   for (const count of [30, 32]) {
-    const tapered = S.tabulateBand(12, 1, (i, j) => at(meanOf(count), i, j) * (i === j ? 1 : 5 / 24));
-    assertClose(used[count], S.denseOfBand(S.smoothBand(tapered, 4)));
+    const tapered = tabulateBand(12, 1, (i, j) => at(meanOf(count), i, j) * (i === j ? 1 : 5 / 24));
+    assertClose(used[count], S.denseOfBand(smoothBand(tapered, 4)));
   }
 });
 
@@ -153,7 +155,7 @@ Deno.test("an invalid estimate is repaired with a warning, or refused", () => {
 
 Deno.test("it is built from plain data, steps a user's model once a member, and resumes to the same bits", () => {
   for (const name of ["iewpf", "optimal-sir"]) {
-    const filter = S.buildPart(S.catalogueOf(S), "filter", {
+    const filter = buildPart("filter", {
       name: "estimating",
       filter: { name, members: 5 },
       estimator: { name: "banded-noise", initialCovariance: TRUE_Q, warmUp: 3, from: "residuals" },

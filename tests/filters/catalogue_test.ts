@@ -1,13 +1,14 @@
 /** Every filter in the catalogue, built from plain data, on problems that it was not written for. */
 import { assert, assertEquals, assertThrows } from "@std/assert";
 import * as S from "@sextant/sextant";
+import { buildPart, CATALOGUE } from "@sextant/sextant/experiments";
 import { summaryRows } from "../../lib/report/run_report.ts";
 import { pack, unpack } from "../../lib/io/pack.ts";
 import { shareEagerly } from "../../lib/wasm/threads.ts";
 import { ringBatch } from "../support/problems.ts";
 import { range } from "../support/reference.ts";
 
-const CATALOGUE = S.catalogueOf(S), SIZE = 6, etkf = { name: "etkf", members: 12 }, localization = { support: 3 };
+const SIZE = 6, etkf = { name: "etkf", members: 12 }, localization = { support: 3 };
 const named = (kind) => CATALOGUE.filter((part) => part.kind === kind);
 
 /** The options that a filter needs beyond members and localization. */
@@ -18,7 +19,7 @@ const NEEDS = {
   augmenting: { filter: etkf, parameters: { memory: { std: 0.05 } } },
   "central-forecast": { filter: etkf },
   estimating: { filter: etkf, estimator: { name: "innovation-noise" } },
-  "scalar-grid-filter": { from: -5, to: 5 },
+  "scalar-grid-filter": { lower: -5, upper: 5 },
   "unstable-subspace-kalman": { threshold: 0.1 },
   "fourier-kalman": { stride: 2 },
   "incremental-update": { filter: etkf, steps: 1 },
@@ -76,7 +77,7 @@ const experiment = S.assimilation({ model, observations, initial: { mean: 0, std
 function build({ name, options }, members, taper = localization) {
   const basics = { ...options.members && { members }, ...options.localization?.required && { localization: taper } };
   const inner = NEEDS[name]?.filter && { filter: { ...NEEDS[name].filter, members } };
-  return S.buildPart(CATALOGUE, "filter", { name, ...basics, ...NEEDS[name], ...inner });
+  return buildPart("filter", { name, ...basics, ...NEEDS[name], ...inner });
 }
 
 const timeless = (result) => ({ ...result, seconds: 0 });

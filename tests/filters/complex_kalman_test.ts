@@ -1,11 +1,12 @@
 import { assert, assertAlmostEquals, assertEquals, assertThrows } from "@std/assert";
 import * as S from "@sextant/sextant";
+import { buildPart } from "@sextant/sextant/experiments";
 import { pack, unpack } from "../../lib/io/pack.ts";
+import { OU_SCHEMES } from "../../lib/math/ornstein_uhlenbeck.ts";
 import { ringBatch } from "../support/problems.ts";
 import { assertClose, flipped, range } from "../support/reference.ts";
 
-const CATALOGUE = S.catalogueOf(S),
-  BOOK = { damping: 0.5, frequency: 10, dt: 2 },
+const BOOK = { damping: 0.5, frequency: 10, dt: 2 },
   initial = { mean: 0.3, std: 1, time: 0 };
 const real = (re, variance) => ({ factor: { re, im: 0 }, variance });
 
@@ -21,10 +22,10 @@ Deno.test("complexKalman is the real Kalman filter, on changing batches and a fo
     ...ringBatch(4, indices, indices.map((i, j) => Math.sin(i + j + k)), 0.7, 2 * k + 2),
     ...k === 4 && { operator: scaled },
   }));
-  const built = S.buildPart(CATALOGUE, "model", { name: "ou-processes", frequency: [1, 10], scheme: "trapezoidal" });
+  const built = buildPart("model", { name: "ou-processes", frequency: [1, 10], scheme: "trapezoidal" });
   for (const model of [user, built]) {
     const experiment = S.assimilation({ model, observations, initial }), exact = experiment.run(S.kalman());
-    const filter = S.buildPart(CATALOGUE, "filter", { name: "complex-kalman" }), format = { kind: "trial", version: 1 };
+    const filter = buildPart("filter", { name: "complex-kalman" }), format = { kind: "trial", version: 1 };
     const saved = [], found = experiment.run(filter, { onStep: (_, snapshot) => saved.push(pack(format, snapshot())) });
     for (const key of ["mean", "std"]) assertClose(found.final[key], exact.final[key], 1e-8);
     assertAlmostEquals(found.logLikelihood, exact.logLikelihood, 1e-6);
@@ -33,7 +34,7 @@ Deno.test("complexKalman is the real Kalman filter, on changing batches and a fo
 });
 
 Deno.test("complexKalman converges to both closed forms of the steady state", () => {
-  for (const scheme of S.OU_SCHEMES) {
+  for (const scheme of OU_SCHEMES) {
     const model = S.ouProcesses({ ...BOOK, scheme }), [step] = model.processSteps, g = 1.5, error = 0.25;
     const observations = S.observe({ operator: [[g, 0], [0, g]], errorStd: Math.sqrt(error / 2) });
     const { final } = S.twin({ model, truth: S.ouProcesses(BOOK), observations, cycles: 150 }).run(S.complexKalman());

@@ -1,5 +1,7 @@
 import { assert, assertAlmostEquals, assertEquals, assertThrows } from "@std/assert";
 import * as S from "@sextant/sextant";
+import { buildPart } from "@sextant/sextant/experiments";
+import { shiftWeightedMembers, weightMatchedPerturbations } from "../../filters/ensemble/weighted_members.ts";
 import { flowWeightsOf, meansWithinFlows } from "../../filters/hybrid/nested_ensemble.ts";
 import { pack, unpack } from "../../lib/io/pack.ts";
 import { contextOf } from "../support/problems.ts";
@@ -12,7 +14,7 @@ function cross(a, b, w) {
   return S.tabulate(a.rows, b.rows, (i, k) => S.sum(w.map((v, j) => v * (at(a, i, j) - p[i]) * (at(b, k, j) - q[k]))));
 }
 const R = S.matrixOf([[0.5, 0.2], [0.2, 0.8]]), error = S.gaussianErrors(S.denseCovariance(R));
-const batch = { time: 1, values: Float64Array.of(0.4, -0.3), operator: S.selection([3, 4]), error };
+const batch = { time: 1, values: Float64Array.of(0.4, -0.3), operator: S.selectionOperator([3, 4]), error };
 const water = S.shallowWaterDrifters({ noiseStd: [0.03, 0.04, 0.04, 0, 0] });
 
 function nestOf(members, each, seed = 1) {
@@ -60,7 +62,7 @@ Deno.test("the Kalman step moves the flows' mean by the gain, under prior weight
 Deno.test("matched perturbations that are uncorrelated with the members give exactly the Kalman covariance", () => {
   // Each member appears 20 times, once with each perturbation.
   const random = new S.Random(2), base = random.normals(5, 9), a = weightsOf(9, random), b = weightsOf(20, random);
-  const draws = S.weightMatchedPerturbations(error.covariance, b, random);
+  const draws = weightMatchedPerturbations(error.covariance, b, random);
   assertClose(meanOf(draws, b).data.map((value) => value + 1), [1, 1]);
   assertClose(cross(draws, draws, b), R);
   const weights = new Float64Array(180).map((_, j) => a[j % 9] * b[Math.floor(j / 9)]);
@@ -68,7 +70,7 @@ Deno.test("matched perturbations that are uncorrelated with the members give exa
   const xy = cross(x, y, weights), gain = times(xy, inverse(plus(cross(y, y, weights), R)));
   const expected = plus(cross(x, x, weights), times(gain, flipped(xy)), -1);
   const perturbations = S.tabulate(2, 180, (i, j) => at(draws, i, Math.floor(j / 9)));
-  S.shiftWeightedMembers(x, batch, { weights, predicted: y, perturbations });
+  shiftWeightedMembers(x, batch, { weights, predicted: y, perturbations });
   assertClose(cross(x, x, weights), expected);
 });
 
@@ -78,7 +80,7 @@ Deno.test("with equal weights the shift is the EnKF's, up to the covariances' di
   const { analysis } = S.enkf({ members: 10, perturbations: "none" }), space = { size: 5 };
   analysis.update(kalman, space, contextOf(wider), analysis.start(space, 10, new S.Random(1)));
   const shift = { predicted: batch.operator.apply(members), perturbations: S.matrix(2, 10) };
-  assertClose(S.shiftWeightedMembers(members, batch, { ...shift, weights: new Float64Array(10).fill(0.1) }), kalman);
+  assertClose(shiftWeightedMembers(members, batch, { ...shift, weights: new Float64Array(10).fill(0.1) }), kalman);
 });
 
 Deno.test("with threshold 0 and one particle a flow it is importance sampling, for any operator", () => {
@@ -98,7 +100,7 @@ Deno.test("with threshold 0 and one particle a flow it is importance sampling, f
 Deno.test("on a user's linear flow with a correlated prior and noisy drifters, weighing alone nears the Kalman filter", () => {
   const current = S.stepModel({ size: 1, noiseStd: 0.3, step() {} });
   const model = S.withDrifters(current, { velocity: ([u]) => [u], dimensions: 1, noiseStd: 0.6 });
-  const gauge = { operator: S.selection([1]), error: S.gaussianErrors(S.diagonalCovariance(1)) };
+  const gauge = { operator: S.selectionOperator([1]), error: S.gaussianErrors(S.diagonalCovariance(1)) };
   const observations = [1, 1.5].map((value, k) => ({ time: k + 1, values: Float64Array.of(value), ...gauge }));
   const problem = { observations, initial: { mean: 0, covariance: [[1, -0.8], [-0.8, 1]], time: 0 } };
   const exact = S.assimilation({ ...problem, model: S.linear({ matrix: [[1, 0], [1, 1]], noiseStd: [0.3, 0.6] }) });
@@ -124,9 +126,9 @@ Deno.test("collapses are reported, flows of no weight do no harm, and lost drift
 });
 
 Deno.test("built from plain data, it tracks two drifters through changing batches, and resumes to the same bits", () => {
-  const catalogue = S.catalogueOf(S), format = { kind: "trial", version: 1 }, saved = [];
+  const format = { kind: "trial", version: 1 }, saved = [];
   const noiseStd = [0.03, 0.04, 0.04, 0, 0, 0, 0];
-  const model = S.buildPart(catalogue, "model", { name: "shallow-water-drifters", drifters: 2, noiseStd });
+  const model = buildPart("model", { name: "shallow-water-drifters", drifters: 2, noiseStd });
   const description = {
     name: "drifter-hybrid",
     members: 40,
@@ -134,7 +136,7 @@ Deno.test("built from plain data, it tracks two drifters through changing batche
     resampling: "metropolis",
     gaussianFlows: true,
   };
-  const filter = S.buildPart(catalogue, "filter", description);
+  const filter = buildPart("filter", description);
   const vary = (k) => ({ variables: [["x_1", "y_1", "x_2", "y_2"], [], ["x_2", "y_2"]][k % 3] });
   const observations = S.observe({ errorStd: 0.1, everySteps: 2, vary });
   const experiment = S.twin({ model, observations, cycles: 40, initialStd: 0.1 });

@@ -35,7 +35,7 @@ Deno.test("the EnKF's short route for a fully observed state gives the members o
   const correlated = S.denseCovariance(S.addToDiagonal(S.rowGram(random.normals(5, 5)), 1));
   for (const errors of [correlated, S.diagonalCovariance([1, 2, 0.1, 1, 3]), S.diagonalCovariance(1e9, 5)]) {
     const filter = S.enkf({ members: 8, gainInflation: 1.3 }), error = S.gaussianErrors(errors);
-    const [short, general] = [S.selection([0, 1, 2, 3, 4]), S.matrixOperator(S.identity(5))]
+    const [short, general] = [S.selectionOperator([0, 1, 2, 3, 4]), S.matrixOperator(S.identity(5))]
       .map((operator) => analyzed(filter, members, { time: 0, values, operator, error }));
     assertClose(short, general);
   }

@@ -1,5 +1,6 @@
 import { assert, assertEquals, assertThrows } from "@std/assert";
 import * as S from "@sextant/sextant";
+import { buildPart } from "@sextant/sextant/experiments";
 import { analyzed, contextOf, ringBatch } from "../support/problems.ts";
 import { assertClose, range } from "../support/reference.ts";
 
@@ -47,7 +48,7 @@ Deno.test("EnRDA's default regularization follows the units", () => {
 
 Deno.test("EnRDA warns of a plan that has not converged, and refuses any but direct observations of everything", () => {
   const members = new S.Random(6).normals(2, 10), whole = ringBatch(2, [0, 1], [0, 0]);
-  assert(analysis({ regularization: 1e-4, mostSweeps: 3 }, members, whole).warnings[0].includes("did not converge"));
+  assert(analysis({ regularization: 1e-4, iterations: 3 }, members, whole).warnings[0].includes("did not converge"));
   const refused = {
     "variable 1 has none": ringBatch(2, [1], [0]),
     "there are 3 for 2": ringBatch(2, [0, 1, 1], [0, 0, 0]),
@@ -59,7 +60,7 @@ Deno.test("EnRDA warns of a plan that has not converged, and refuses any but dir
 });
 
 Deno.test("EnRDA from plain data tracks a biased model, and resumes to the same bits", () => {
-  const filter = S.buildPart(S.catalogueOf(S), "filter", { name: "enrda", members: 30, forecastWeight: 0.44 });
+  const filter = buildPart("filter", { name: "enrda", members: 30, forecastWeight: 0.44 });
   const experiment = S.twin({
     model: S.lorenz96({ forcing: 6, noiseStd: 0.7 }),
     truth: S.lorenz96(),

@@ -1,6 +1,7 @@
 import { assert, assertAlmostEquals, assertEquals, assertThrows } from "@std/assert";
 import * as S from "@sextant/sextant";
 import { domainsOf } from "../../lib/core/domains.ts";
+import { neighbours } from "../../lib/core/localization.ts";
 import { transformLocally } from "../../lib/wasm/analysis.ts";
 import { analyzed, contextOf, linearProblem, ringBatch } from "../support/problems.ts";
 import { assertClose, at, diag, eye, flipped, inverse, plus, range, scaled, times } from "../support/reference.ts";
@@ -108,7 +109,7 @@ Deno.test("every route of the LETKF gives the textbook analysis to 1e-9", () => 
       } else {transformLocally(
           copy,
           domains,
-          S.neighbours(geometry, domains.places, batch.places, localization),
+          neighbours(geometry, domains.places, batch.places, localization),
           S.whitened(x, batch),
           route,
         );}

@@ -23,10 +23,10 @@ const still = (q) => S.withNoise(S.linear({ matrix: eye(q.size) }), q);
 function cases() {
   const random = new S.Random(1), dense = (size) => S.denseCovariance(positiveDefinite(size, random));
   return [
-    [BAND, S.selection(range(SIZE)), S.diagonalCovariance(0.4, SIZE)],
-    [BAND, S.selection([4, 0, 1, 4]), S.bandCovariance(S.bandMatrix(4, [0.5, 0.1]))],
+    [BAND, S.selectionOperator(range(SIZE)), S.diagonalCovariance(0.4, SIZE)],
+    [BAND, S.selectionOperator([4, 0, 1, 4]), S.bandCovariance(S.bandMatrix(4, [0.5, 0.1]))],
     [BAND, S.matrixOperator(random.normals(3, SIZE)), dense(3)],
-    [dense(SIZE), S.selection([2, 5]), S.diagonalCovariance([0.3, 1])],
+    [dense(SIZE), S.selectionOperator([2, 5]), S.diagonalCovariance([0.3, 1])],
     [S.diagonalCovariance(0.7, SIZE), S.matrixOperator(random.normals(8, SIZE)), dense(8)],
   ].map(([q, operator, r]) => ({
     model: still(q),
@@ -98,7 +98,7 @@ Deno.test("with heavy-tailed errors and a bound, the optimal filter agrees with 
   const bounds = { lower: Float64Array.of(0), upper: Float64Array.of(Infinity) };
   const model = S.withNoise({ ...S.linear({ matrix: [[0.5]] }), bounds }, S.diagonalCovariance(1, 1));
   const error = S.independentErrors(S.studentShape(8), [1.5]);
-  const observations = [{ time: 1, values: Float64Array.of(0.3), operator: S.selection([0]), error }];
+  const observations = [{ time: 1, values: Float64Array.of(0.3), operator: S.selectionOperator([0]), error }];
   const experiment = S.assimilation({ model, observations, initial: { mean: 1, std: 0.5, time: 0 } });
   const [guided, plain] = [S.optimalSir, S.sir].map((make) => experiment.run(make({ members: 60000 })));
   assertClose([guided.final.mean[0], guided.logLikelihood], [plain.final.mean[0], plain.logLikelihood], 0.01);
@@ -145,7 +145,7 @@ Deno.test("the equal-weights filter keeps bounds, and takes empty batches, short
   const observations = [[0, 2], [0.05, 0], [0.17, 40], [0.17, 1], [0.3, 9]].map(([time, count]) => ({
     time,
     values: new Float64Array(count).fill(-1),
-    operator: S.selection(range(count)),
+    operator: S.selectionOperator(range(count)),
     error: S.gaussianErrors(S.diagonalCovariance(0.5, count)),
   }));
   const steps = [

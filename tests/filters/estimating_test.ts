@@ -1,11 +1,15 @@
 import { assert, assertAlmostEquals, assertEquals, assertStringIncludes, assertThrows } from "@std/assert";
 import * as sextant from "@sextant/sextant";
+import { buildPart } from "@sextant/sextant/experiments";
 import { fitFor } from "../../filters/adaptive/noise_patterns.ts";
+import { repairByDiagonal } from "../../filters/adaptive/repair.ts";
+import { sampleCrps } from "../../lib/scores/scores.ts";
 import { linearProblem } from "../support/problems.ts";
 import { assertClose, diag, eye, flipped, plus, positiveDefinite, range, scaled, times } from "../support/reference.ts";
 
 const { denseCovariance, diagonalCovariance, estimating, etkf, innovationNoise, InputError, kalman, linear } = sextant;
-const { lorenz96, matrixOf, matrixOperator, observe, Random, repairCovariance, selection, tabulate, twin } = sextant;
+const { lorenz96, matrixOf, matrixOperator, observe, Random, repairCovariance, selectionOperator, tabulate, twin } =
+  sextant;
 const seenThrough = (h, q) => times(h, q, flipped(h));
 const units = (n) => range(n * n).map((k) => tabulate(n, n, (i, j) => +(i * n + j === k)));
 const estimateOf = (result) => matrixOf(result.last.modelNoiseCovariance);
@@ -32,7 +36,7 @@ Deno.test("an invertible H gives Q back, directly and from all unit patterns", (
 Deno.test("means over cells equal the general least squares, also where cells are unseen", () => {
   const random = new Random(2), fallback = positiveDefinite(7, random);
   for (const picked of [[0, 1, 3, 6], [4, 0, 0]]) {
-    const operator = selection(picked), dense = matrixOperator(operator.jacobian(new Float64Array(7)));
+    const operator = selectionOperator(picked), dense = matrixOperator(operator.jacobian(new Float64Array(7)));
     const c = positiveDefinite(picked.length, random);
     for (const family of ["full", "diagonal", { blockSize: 3 }]) {
       const [short, general] = [fitFor(family, operator, 7), fitFor(family, dense, 7)];
@@ -53,7 +57,7 @@ Deno.test("a constant one-cycle estimate is approached geometrically, and unseen
   const observations = range(10).map((k) => ({
     time: k + 1,
     values: Float64Array.of(3),
-    operator: selection([0]),
+    operator: selectionOperator([0]),
     error,
   }));
   const model = linear({ matrix: [[0, 0], [0, 0]], noiseStd: 1 });
@@ -85,14 +89,14 @@ Deno.test("the repair leaves a valid matrix, is idempotent, moves the least dist
   assertClose(repairCovariance(mended, policy, context), mended);
   assertEquals(warnings.length, 1);
   assertThrows(() => repairCovariance(diag([NaN]), policy, context), sextant.NumericalError, "NaN");
-  assertEquals(sextant.repairByDiagonal((shift) => shift > 0.3 ? shift : undefined, policy, context), 0.4);
+  assertEquals(repairByDiagonal((shift) => shift > 0.3 ? shift : undefined, policy, context), 0.4);
   assertEquals(warnings.length, 2);
   const refused = noisyPair(50).run(learning(kalman(), { rate: 1, initialStd: 1, onInvalid: "refuse" }));
   assertStringIncludes(refused.diverged.cause, "The estimate of the model noise had an eigenvalue under");
 });
 
 Deno.test("with the true Q in the filter, the mean one-cycle estimate converges at the root of the cycles", () => {
-  const samples = [], fit = fitFor("full", selection([0, 1]), 2), modelNoise = denseCovariance(TRUE_Q);
+  const samples = [], fit = fitFor("full", selectionOperator([0, 1]), 2), modelNoise = denseCovariance(TRUE_Q);
   const estimator = {
     settings: { name: "watcher" },
     needsNoiseless: true,
@@ -155,7 +159,7 @@ Deno.test("an estimator of R changes what the filter assumes, and an unusable on
 });
 
 Deno.test("it is built from plain data, steps each member once a cycle, and resumes to the same bits", () => {
-  const filter = sextant.buildPart(sextant.catalogueOf(sextant), "filter", {
+  const filter = buildPart("filter", {
     name: "estimating",
     filter: { name: "etkf", members: 5 },
     estimator: { name: "innovation-noise", initialStd: 0.3, rate: 0.05, patterns: [[[1]]] },
@@ -203,5 +207,5 @@ Deno.test("a shared error shifts all members alike, however the steps are groupe
 });
 
 Deno.test("the CRPS of one member is its absolute error", () => {
-  assertAlmostEquals(sextant.sampleCrps(Float64Array.of(1), 3.5), 2.5);
+  assertAlmostEquals(sampleCrps(Float64Array.of(1), 3.5), 2.5);
 });

@@ -38,7 +38,7 @@ Deno.test("3D-Var finds the mode under a nonlinear operator, and warns when it s
   // With y = x² read as 4.25 with unit error and the prior N(1, 1), the cost's slope vanishes at x = 2.
   const batch = {
     ...ringBatch(1, [0], [4.25]),
-    operator: S.mappedOperator(S.selection([0]), (x) => x * x, (x) => 2 * x),
+    operator: S.mappedOperator(S.selectionOperator([0]), (x) => x * x, (x) => 2 * x),
   };
   const experiment = S.assimilation({
     model: S.linear({ matrix: [[1]] }),

@@ -1,12 +1,14 @@
 import { assert, assertAlmostEquals, assertEquals, assertThrows } from "@std/assert";
 import * as S from "@sextant/sextant";
+import { buildPart } from "@sextant/sextant/experiments";
+import { trigonometricRegridding } from "../../filters/fourier/regridding.ts";
 import { pack, unpack } from "../../lib/io/pack.ts";
 import { ringBatch } from "../support/problems.ts";
 import { assertClose, eye, flipped, inverse, plus, range, scaled, times } from "../support/reference.ts";
 
 const FILTERS = [S.fourierKalman, S.sdaf, S.vsdaf, S.rfdkf];
 const advection = (size, more) =>
-  S.stochasticAdvection({ size, speed: 1, damping: 0.1, diffusion: 0.01, energy: 1, slope: 1, dt: 0.3, ...more });
+  S.stochasticAdvection({ size, speed: 1, damping: 0.1, diffusivity: 0.01, energy: 1, slope: 1, dt: 0.3, ...more });
 const twinOf = (model, stride, more) =>
   S.twin({ model, observations: S.observe({ stride, errorStd: 0.7 }), cycles: 6, ...more });
 const means = (experiment, filter) => [...experiment.steps(filter)].flatMap(({ analysis }) => [...analysis.mean]);
@@ -130,7 +132,7 @@ Deno.test("realizations raise the error, and scatter, as the closed form says", 
 });
 
 Deno.test("white errors of the extreme variances bracket the exact covariance on an irregular network", () => {
-  const angles = [0.1, 0.8, 2, 2.6, 3.7, 4.4, 5.6], { weights, least, greatest } = S.trigonometricRegridding(angles);
+  const angles = [0.1, 0.8, 2, 2.6, 3.7, 4.4, 5.6], { weights, least, greatest } = trigonometricRegridding(angles);
   const wave = (x) => 1 + Math.sin(3 * x) - Math.cos(2 * x), grid = range(7).map((j) => 2 * Math.PI * j / 7);
   assertClose(S.multiplyVector(weights, Float64Array.from(angles, wave)), grid.map(wave));
   const prior = inverse(S.ouField({ size: 7, energy: [1, 2, 0.5, 0.1] }).climate.dense());
@@ -140,9 +142,9 @@ Deno.test("white errors of the extreme variances bracket the exact covariance on
     assert(S.symmetricEigen(gap).values.at(-1) > -1e-12);
   }
   assert(least < 0.9 && greatest > 1.1);
-  const regular = S.trigonometricRegridding(grid);
+  const regular = trigonometricRegridding(grid);
   assertClose([regular.least, regular.greatest], [1, 1]);
-  assertThrows(() => S.trigonometricRegridding([0, 1, 1]), S.InputError, "coincide");
+  assertThrows(() => trigonometricRegridding([0, 1, 1]), S.InputError, "coincide");
 });
 
 Deno.test("a regridding filter sees the interpolated batch", () => {
@@ -170,7 +172,7 @@ Deno.test("the filters build from plain data, take empty batches, and resume to 
   const experiment = S.assimilation({ model: advection(9), observations, initial: { mean: 0, std: 1 } });
   assertClose(means(experiment, S.fourierKalman({ stride: 3 })), means(experiment, S.kalman()), 1e-10);
   for (const name of ["fourier-kalman", "sdaf", "vsdaf", "rfdkf"]) {
-    const filter = S.buildPart(S.catalogueOf(S), "filter", { name, stride: 3, realizations: 3 });
+    const filter = buildPart("filter", { name, stride: 3, realizations: 3 });
     const format = { kind: "trial", version: 1 }, saved = [];
     const whole = experiment.run(filter, { onStep: (_, snapshot) => saved.push(pack(format, snapshot())) });
     assertEquals(experiment.run(filter, { resume: unpack(format, saved[1], "") }).final, whole.final);

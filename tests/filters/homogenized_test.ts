@@ -1,5 +1,6 @@
 import { assert, assertAlmostEquals, assertEquals, assertThrows } from "@std/assert";
 import * as S from "@sextant/sextant";
+import { buildPart } from "@sextant/sextant/experiments";
 import { pack, unpack } from "../../lib/io/pack.ts";
 import { contextOf, linearProblem, ringBatch } from "../support/problems.ts";
 import { assertClose, positiveDefinite, range } from "../support/reference.ts";
@@ -103,7 +104,7 @@ for (const proposal of PROPOSALS) {
 
   Deno.test(`the ${proposal} homogenized filter is built from plain data, keeps bounds with replicas, and resumes`, () => {
     const description = { name: "homogenized-sir", members: 30, proposal, replicas: 3, resampleBelow: 1, ...BRIEF };
-    const filter = S.buildPart(S.catalogueOf(S), "filter", description), format = { kind: "trial", version: 1 };
+    const filter = buildPart("filter", description), format = { kind: "trial", version: 1 };
     const model = split({ noiseStd: 0.2, lower: -0.5 }), saved = [];
     const experiment = S.assimilation({ model, observations: batches((r) => r, 3), initial });
     const whole = experiment.run(filter, {

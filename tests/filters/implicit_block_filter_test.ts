@@ -21,7 +21,7 @@ Deno.test("4D-Var is the Kalman filter at the end of every window, with singular
     const exact = lastOf(experimentOf(model, 1), S.kalman()).analysis;
     for (const window of [1, 3, 12]) {
       const { mean, covariance } =
-        lastOf(experimentOf(model, window), S.weakConstraint4dVar({ tolerance: 1e-9 })).analysis;
+        lastOf(experimentOf(model, window), S.weakConstraintFourDVar({ tolerance: 1e-9 })).analysis;
       assert(gap(mean, exact.mean) < 1e-8 && gap(covariance.data, exact.covariance.data) < 1e-8);
     }
   }
@@ -34,10 +34,14 @@ Deno.test("4D-Var's path is the Kalman smoother's", () => {
     matrix: pad([...STEP, [1, 0], [0, 1]]),
     noiseCovariance: pad([...NOISE, [0, 0], [0, 0]]),
   });
-  const observations = observed.map(({ batch }) => ({ ...batch, places: undefined, operator: S.selection([0]) }));
+  const observations = observed.map(({ batch }) => ({
+    ...batch,
+    places: undefined,
+    operator: S.selectionOperator([0]),
+  }));
   const initial = { mean: [1, -1, 0, 0], std: 1, time: 0 };
   const exact = lastOf(S.assimilation({ model: lagged, observations, initial }), S.kalman()).analysis.mean;
-  const { path } = lastOf(experimentOf(linear(), 4), S.weakConstraint4dVar({ recordPath: true })).diagnostics;
+  const { path } = lastOf(experimentOf(linear(), 4), S.weakConstraintFourDVar({ recordPath: true })).diagnostics;
   assert(gap([...path[3], ...path[2]], exact) < 1e-8);
 });
 
@@ -69,7 +73,10 @@ Deno.test("minimisations that fail are counted and reported", () => {
   const observations = S.observe({ everySteps: 10, errorStd: 0.1 }), limits = { iterations: 1, tolerance: 1e-12 };
   const experiment = S.twin({ model: S.lorenz63({ noiseStd: 0.3 }), observations, window: 3, cycles: 1 });
   for (
-    const [filter, count] of [[S.weakConstraint4dVar(limits), 1], [S.implicitBlockFilter({ members: 4, ...limits }), 4]]
+    const [filter, count] of [[S.weakConstraintFourDVar(limits), 1], [
+      S.implicitBlockFilter({ members: 4, ...limits }),
+      4,
+    ]]
   ) {
     const { diagnostics, warnings } = lastOf(experiment, filter);
     assertEquals(diagnostics.failedMinimizations, count);

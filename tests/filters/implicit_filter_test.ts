@@ -58,7 +58,7 @@ Deno.test("over many cycles the distance from the Kalman filter falls as the roo
 
 Deno.test("a nonlinear model without an adjoint, with heavy-tailed errors, has the evidence of plain sampling", () => {
   const model = S.stepModel({ size: 1, noiseStd: 0.5, step: ([x]) => [x + 0.3 * Math.sin(x)] });
-  const operator = S.mappedOperator(S.selection([0]), (x) => x + 0.1 * x ** 3);
+  const operator = S.mappedOperator(S.selectionOperator([0]), (x) => x + 0.1 * x ** 3);
   const batch = { time: 2, values: Float64Array.of(1.5), operator, error: S.independentErrors(S.studentShape(8), [1]) };
   const free = S.integrate(model, S.tabulate(1, 40000, () => 0.3), { start: 0, end: 2 }, new S.Random(1));
   const exact = S.mean(S.observationLikelihood(free, batch).map(Math.exp));

@@ -29,7 +29,7 @@ Deno.test("observeMean takes departures from the observations of the mean, in ei
     const x = random.normals(4, members), { mean, anomalies: u } = S.anomaliesOf(x);
     const batch = {
       ...ringBatch(4, [0, 1, 3], [1, 2, 0.5], 0.5),
-      operator: S.mappedOperator(S.selection([0, 1, 3]), Math.exp),
+      operator: S.mappedOperator(S.selectionOperator([0, 1, 3]), Math.exp),
     };
     const centre = batch.operator.apply(S.asColumn(mean));
     const v = S.shiftRows(batch.operator.apply(x), centre.data.map((value) => -value));

@@ -1,9 +1,10 @@
 import { assert, assertAlmostEquals, assertEquals, assertStringIncludes, assertThrows } from "@std/assert";
 import * as S from "@sextant/sextant";
+import { buildPart } from "@sextant/sextant/experiments";
 import { pack, unpack } from "../../lib/io/pack.ts";
 import { assertClose, diag, flipped, inverse, plus, positiveDefinite, range, times } from "../support/reference.ts";
 
-const observations = S.triadObservations({ type: 2, errorVariance: 0.3 });
+const observations = S.triadObservations({ type: 2, errorStd: Math.sqrt(0.3) });
 const triadTwin = (options = {}) => S.twin({ model: S.slowFastTriad(), observations, cycles: 40, ...options });
 
 Deno.test("the Kalman update is the textbook's, in one kernel call and in several", () => {
@@ -38,14 +39,14 @@ Deno.test("without coupling, the exact-moment filter is the Kalman filter", () =
 });
 
 Deno.test("three nearly perfect observations return the truth", () => {
-  const sharp = S.triadObservations({ type: 3, errorVariance: 1e-14 });
+  const sharp = S.triadObservations({ type: 3, errorStd: 1e-7 });
   assert(triadTwin({ observations: sharp }).run(S.momentKalman()).rmse.analysis < 1e-6);
 });
 
 Deno.test("filter and model can be named in plain data, and a run resumes to the same bits", () => {
-  const catalogue = S.catalogueOf(S), format = { kind: "trial", version: 1 }, saved = [];
-  const model = S.buildPart(catalogue, "model", { name: "slow-fast-triad", fastForcing: 1, burstRates: [1, 1] });
-  const filter = S.buildPart(catalogue, "filter", { name: "moment-kalman" }), experiment = triadTwin({ model });
+  const format = { kind: "trial", version: 1 }, saved = [];
+  const model = buildPart("model", { name: "slow-fast-triad", fastForcing: 1, burstRates: [1, 1] });
+  const filter = buildPart("filter", { name: "moment-kalman" }), experiment = triadTwin({ model });
   const whole = experiment.run(filter, { onStep: (_step, snapshot) => saved.push(pack(format, snapshot())) });
   assert(whole.rmse.analysis < whole.rmse.forecast);
   assertEquals(experiment.run(filter, { resume: unpack(format, saved[9], "") }).series, whole.series);

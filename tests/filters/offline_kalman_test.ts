@@ -1,5 +1,6 @@
 import { assert, assertAlmostEquals, assertEquals, assertThrows } from "@std/assert";
 import * as S from "@sextant/sextant";
+import { OU_SCHEMES } from "../../lib/math/ornstein_uhlenbeck.ts";
 import {
   assertClose,
   eye,
@@ -121,7 +122,7 @@ Deno.test("under a wrong model, forcing and observation error, the moments are t
 
 Deno.test("the steady error of one complex process is the scalar closed form, with and without a realization", () => {
   const book = { frequency: 10, dt: 2 }, truth = S.ouProcesses(book), observations = S.observe({ errorStd: 0.5 });
-  for (const scheme of S.OU_SCHEMES) {
+  for (const scheme of OU_SCHEMES) {
     const model = S.ouProcesses({ ...book, scheme });
     const { meanSquare, realizationVariance } = S.steadyScalarError(truth.processSteps[0], model.processSteps[0], 0.5);
     const found = [false, true].map((realization) =>

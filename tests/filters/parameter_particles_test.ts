@@ -1,5 +1,6 @@
 import { assert, assertAlmostEquals, assertEquals, assertStringIncludes, assertThrows } from "@std/assert";
 import * as sextant from "@sextant/sextant";
+import { buildPart } from "@sextant/sextant/experiments";
 import { distanceTable, familyLogDensities } from "../../filters/adaptive/distance_family.ts";
 import { resampleAndShrink, weightsOf } from "../../filters/adaptive/parameter_particles.ts";
 import { logLikelihoodRatios } from "../../filters/adaptive/particle_errors.ts";
@@ -264,7 +265,7 @@ Deno.test("each estimator is built from JSON, takes changing and empty batches, 
     [{ name: "etkf", members: 6 }, { name: "innovation-trace-inflation" }],
   ];
   for (const [filter, estimator] of pairs) {
-    const built = sextant.buildPart(sextant.catalogueOf(sextant), "filter", { name: "estimating", filter, estimator });
+    const built = buildPart("filter", { name: "estimating", filter, estimator });
     const snapshots = [], whole = experiment.run(built, { onStep: (_, snapshot) => snapshots.push(snapshot()) });
     assertEquals([whole.diverged, whole.cycles], [undefined, 6]);
     assertEquals(experiment.run(built, { resume: snapshots[2] }).final, whole.final);

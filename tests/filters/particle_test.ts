@@ -1,5 +1,6 @@
 import { assert, assertAlmostEquals, assertEquals, assertThrows } from "@std/assert";
 import * as S from "@sextant/sextant";
+import { resamplerOf } from "../../filters/particle/resampling.ts";
 import { linearProblem, ringBatch } from "../support/problems.ts";
 import { assertClose, range } from "../support/reference.ts";
 
@@ -9,7 +10,7 @@ const copiesOf = (parents, count) => range(count).map((j) => parents.filter((par
 Deno.test("every resampler is unbiased, and only the multinomial one has the full variance", () => {
   const weights = Float64Array.of(0.05, 0, 0.42, 0.13, 0.4, 0), random = new S.Random(1);
   for (const scheme of SCHEMES) {
-    const draws = range(8000).map(() => copiesOf(S.resamplerOf(scheme)(weights, random, 9), 6));
+    const draws = range(8000).map(() => copiesOf(resamplerOf(scheme)(weights, random, 9), 6));
     assert(draws.every((copies) => S.sum(copies) === 9 && copies[1] + copies[5] === 0));
     assertClose(
       range(6).map((j) => S.mean(draws.map((copies) => copies[j]))),

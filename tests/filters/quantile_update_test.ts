@@ -227,7 +227,7 @@ Deno.test("what the filters cannot do is refused", () => {
     assertThrows(() => analyzed(make(alone), members, summed), S.InputError, "one state variable");
     assertThrows(() => make({ ...alone, localization: { support: 2 } }), S.InputError, '"regression" is off');
   }
-  assertThrows(() => S.quadraticOperator(S.selection([0]), [1, 0, 0]), S.InputError, "not constant");
+  assertThrows(() => S.quadraticOperator(S.selectionOperator([0]), [1, 0, 0]), S.InputError, "not constant");
 });
 
 Deno.test("on Lorenz-96 rhf is near eakf under Gaussian errors, and better under heavy-tailed ones", () => {

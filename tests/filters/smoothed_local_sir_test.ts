@@ -1,7 +1,9 @@
 import { assert, assertAlmostEquals, assertEquals, assertStringIncludes, assertThrows } from "@std/assert";
 import * as S from "@sextant/sextant";
+import { buildPart } from "@sextant/sextant/experiments";
 import { blendDomains, resampleDomains } from "../../filters/particle/domain_resampling.ts";
 import { domainsOf } from "../../lib/core/domains.ts";
+import { neighbours } from "../../lib/core/localization.ts";
 import { scoped } from "../../lib/wasm/memory.ts";
 import { analyzed, contextOf, ringBatch } from "../support/problems.ts";
 import { range } from "../support/reference.ts";
@@ -130,7 +132,7 @@ Deno.test("every resampler uses the same draws in all domains, and spares those 
 Deno.test("the blend is a convex combination of the point's own values", () => {
   const geometry = S.ring(3), domains = domainsOf(geometry.places, boxcar(1));
   const members = S.matrixOf([[0, 0, 0], [1, 10, 100], [0, 0, 0]]), parents = Int32Array.of(1, 1, 1, 0, 1, 2, 2, 1, 1);
-  blendDomains(members, domains, parents, S.neighbours(geometry, geometry.places, geometry.places, boxcar(1)));
+  blendDomains(members, domains, parents, neighbours(geometry, geometry.places, geometry.places, boxcar(1)));
   close(S.row(members, 1), [0.5 + 2.5 + 25, 10, 55]);
   // Rows of the identity that share place 0 read out that place's transform.
   const count = 11, x = [...range(8), ...range(count).map(() => 0)];
@@ -170,7 +172,7 @@ Deno.test("the noise keeps the mean, doubles the variance, and has a floor while
 Deno.test("local likelihoods agree between independent and joint laws", () => {
   const members = draws(9, 5), base = ringBatch(9, [0, 1, 2], [0.3, -2, 1]), std = [0.5, 1, 2], ring = S.ring(9);
   const both = (error, localization) => {
-    const near = S.neighbours(ring, ring.places, base.places, localization);
+    const near = neighbours(ring, ring.places, base.places, localization);
     const [fast, joint] = [error, { ...error, toLogDensities: undefined }].map((law) =>
       S.domainLikelihood(members, { ...base, error: law }, near)
     );
@@ -216,5 +218,5 @@ Deno.test("from plain data, it tracks Lorenz-96 under moving observations with b
   });
   const description = { name: "smoothed-local-sir", members: 60, localization: boxcar(2), rejuvenation: "spread" };
   const experiment = S.twin({ model: S.lorenz96(), observations, cycles: 80, burnIn: 20 });
-  assert(experiment.run(S.buildPart(S.catalogueOf(S), "filter", description)).rmse.analysis < 0.5);
+  assert(experiment.run(buildPart("filter", description)).rmse.analysis < 0.5);
 });

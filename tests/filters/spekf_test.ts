@@ -77,7 +77,7 @@ Deno.test("on one mode spekf is moment-kalman on the mode's model, and the addit
   const rates = { damping: 1.5, frequency: 2, forcingFrequency: 0.3, dt: 0.25 };
   const seen = Array.from({ length: 30 }, (_, k) => [Math.sin(k), 2 * Math.cos(k / 3)]);
   function run(model, filter, valuesOf, std, initial) {
-    const size = valuesOf(seen[0]).length, operator = S.selection([0, 1, 2].slice(0, size));
+    const size = valuesOf(seen[0]).length, operator = S.selectionOperator([0, 1, 2].slice(0, size));
     const error = S.gaussianErrors(S.diagonalCovariance(std, size));
     const observations = seen.map((pair, k) => ({ time: k / 4, values: valuesOf(pair), operator, error }));
     return S.assimilation({ model, observations, initial }).run(filter);
@@ -85,7 +85,7 @@ Deno.test("on one mode spekf is moment-kalman on the mode's model, and the addit
   const ring = S.ouField({ size: 3, energy: [0, 0.12], forcing: [0, 1], ...rates });
   const onRing = (pair) => S.fieldOfModes(Float64Array.of(0, 0, ...pair), 3);
   const fourier = run(ring, S.spekf(corrections), onRing, Math.sqrt(0.06), { mean: 0, covariance: ring.climate });
-  const mode = S.stochasticParameterMode({ amplitudeNoise: 0.6, forcing: 1, ...rates, ...corrections });
+  const mode = S.stochasticParameterMode({ noiseAmplitude: 0.6, forcing: 1, ...rates, ...corrections });
   const initial = { mean: [0, 0, 0, 0, 1.5], std: [0.06 ** 0.5, 0.06 ** 0.5, 0, 0, 0] };
   const dense = run(mode, S.momentKalman(), (pair) => Float64Array.from(pair), 0.1, initial);
   const { dampings, biases: [bias] } = fourier.last, modes = S.modesOfField(Float64Array.from(fourier.final.mean));
@@ -156,7 +156,7 @@ Deno.test("the free tracer model has the stated variances and correlations of it
 
 Deno.test("at 52 modes, doubling the nodes hardly changes the tracer's forecast", () => {
   const start = {
-    mean: S.turbulentTracer({ spinUpSteps: 100 }).spinUp(new S.Random(1)),
+    mean: S.turbulentTracer({ spinUpTime: 12.5 }).spinUp(new S.Random(1)),
     covariance: S.scale(S.identity(212), 0.1),
   };
   const [usual, doubled] = [{}, { nodes: 34 }].map((more) => momentsOf(S.turbulentTracer(more), start, 0.125));

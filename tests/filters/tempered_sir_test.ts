@@ -135,7 +135,7 @@ Deno.test("a window off the model's grid, or of no steps, is taken", () => {
 
 Deno.test("the cap on stages, a collapse and a model without noise are each reported", () => {
   const messages = (filter) => chaotic(0.01).run(filter).warnings.map(({ message }) => message).join();
-  assertStringIncludes(messages(S.temperedSir({ members: 20, maxStages: 2 })), "maxStages");
+  assertStringIncludes(messages(S.temperedSir({ members: 20, mostStages: 2 })), "mostStages");
   assertStringIncludes(messages(S.temperedSir({ members: 20 })), "descend from one state");
   assertStringIncludes(messages(S.jitteredSir({ members: 20, moves: 0 })), "collapsed");
   assertThrows(() => chaotic(1, S.lorenz63()).run(S.temperedSir({ members: 20 })), S.InputError, "has none");

@@ -1,5 +1,6 @@
 import { assert, assertAlmostEquals, assertEquals, assertThrows } from "@std/assert";
 import * as S from "@sextant/sextant";
+import { buildPart } from "@sextant/sextant/experiments";
 import { pack, unpack } from "../../lib/io/pack.ts";
 import { analyzed, contextOf, ringBatch } from "../support/problems.ts";
 import { assertClose, at, range } from "../support/reference.ts";
@@ -8,7 +9,6 @@ const SIZE = 6, N = 15, prior = new S.Random(1).normals(SIZE, N), y = range(SIZE
 const batch = ringBatch(SIZE, range(SIZE), y, 1.5), localization = { taper: "triangular", support: 2 };
 const taper = (m, n, support) => Math.max(0, 1 - Math.min(Math.abs(m - n), SIZE - Math.abs(m - n)) / support);
 const REACHES = [{}, { transportSupport: 0 }, { localization }, { localization, transportSupport: 3 }];
-const catalogue = S.catalogueOf(S);
 
 Deno.test("the localized ETPF solves the paper's problem for each variable, and keeps its weighted mean", () => {
   for (const transportSupport of [0, 3]) {
@@ -45,14 +45,14 @@ Deno.test("on a scalar linear model the ETPF tends to the Kalman filter, and the
   const [few, many] = [100, 10_000].map((members) => run(S.etpf({ members })));
   assert(gap(many) < 0.02 && gap(many) < gap(few) / 4, `${gap(few)}, ${gap(many)}`);
   assertAlmostEquals(many.logLikelihood, exact.logLikelihood, 0.2);
-  const grid = run(S.buildPart(catalogue, "filter", { name: "scalar-grid-filter", from: -12, to: 12, nodes: 200 }));
+  const grid = run(buildPart("filter", { name: "scalar-grid-filter", lower: -12, upper: 12, nodes: 200 }));
   assertClose(grid.trajectory.mean.flat(), exact.trajectory.mean.flat(), 1e-9);
   assertClose(grid.trajectory.std.flat(), exact.trajectory.std.flat(), 1e-9);
   assertAlmostEquals(grid.logLikelihood, exact.logLikelihood, 1e-9);
   assertEquals(grid.warnings, []);
   const warned = (options) => run(S.scalarGridFilter(options)).warnings.map(({ message }) => message).join();
-  assert(warned({ from: -2.5, to: 2.5 }).includes("reaches an end"));
-  assert(warned({ from: -12, to: 12, nodes: 12 }).includes("narrower than the grid"));
+  assert(warned({ lower: -2.5, upper: 2.5 }).includes("reaches an end"));
+  assert(warned({ lower: -12, upper: 12, nodes: 12 }).includes("narrower than the grid"));
 });
 
 Deno.test("the grid filter follows a model that changes with time, and keeps bounds", () => {
@@ -60,7 +60,7 @@ Deno.test("the grid filter follows a model that changes with time, and keeps bou
   const run = (more, filter) =>
     S.twin({ model: S.stepModel({ size: 1, start: 1, noiseStd: 0.5, step, ...more }), observations, cycles: 4 })
       .run(filter).final.mean;
-  const grid = S.scalarGridFilter({ from: -9, to: 9, nodes: 150 });
+  const grid = S.scalarGridFilter({ lower: -9, upper: 9, nodes: 150 });
   assertClose(run({}, grid), run({ linear: true }, S.kalman()), 1e-9);
   assertClose(run({ lower: 0 }, grid), run({ lower: 0 }, S.sir({ members: 5000 })), 0.02);
 });
@@ -127,7 +127,7 @@ Deno.test("the multilevel ETPF removes the bias of long steps", () => {
   const observations = range(4).map((k) => ringBatch(1, [0], [2 - k], 1, k + 1));
   const run = (dt, filter) =>
     S.assimilation({ model: decay(dt), observations, initial: { mean: 3, std: 1, time: 0 } }).run(filter).final;
-  const grid = S.scalarGridFilter({ from: -8, to: 10, nodes: 100 }), exact = run(1 / 8, grid);
+  const grid = S.scalarGridFilter({ lower: -8, upper: 10, nodes: 100 }), exact = run(1 / 8, grid);
   const { mean, std } = run(1, S.multilevelEtpf({ members: 10_000, levels: 3 }));
   assert(Math.abs(run(1, grid).mean[0] - exact.mean[0]) > 0.1);
   assertClose([...mean, ...std], [...exact.mean, ...exact.std], 0.04);
@@ -137,7 +137,7 @@ Deno.test("the multilevel ETPF resumes from a checkpoint, keeps bounds, and take
   const options = { size: SIZE, dt: 0.01, noiseStd: 0.3, geometry: S.ring(SIZE), lower: 0 };
   const experiment = ringExperiment(S.odeModel({ ...options, tendency: (x) => x.map((value) => -30 * value) }));
   for (const reach of REACHES) {
-    const filter = S.buildPart(catalogue, "filter", { name: "multilevel-etpf", members: [20, 5, 1], ...reach });
+    const filter = buildPart("filter", { name: "multilevel-etpf", members: [20, 5, 1], ...reach });
     const format = { kind: "trial", version: 1 }, saved = [];
     const whole = experiment.run(filter, {
       keep: true,
@@ -175,7 +175,7 @@ Deno.test("sizes follow the paper's rule, down to a floor", () => {
 
 Deno.test("what cannot be served is refused by name, and a blow-up names its level", () => {
   const run = (model, filter) => S.twin({ model, observations: S.observe({ errorStd: 1 }), cycles: 9 }).run(filter);
-  const linear = S.linear({ matrix: [[1]] }), grid = S.scalarGridFilter({ from: -1, to: 1 });
+  const linear = S.linear({ matrix: [[1]] }), grid = S.scalarGridFilter({ lower: -1, upper: 1 });
   assertThrows(() => run(linear, S.multilevelEtpf({ members: 9 })), S.InputError, "multilevel-etpf on linear");
   assertThrows(() => run(linear, grid), S.InputError, "no such noise");
   assertThrows(() => run(S.lorenz63(), grid), S.InputError, "3 variables");

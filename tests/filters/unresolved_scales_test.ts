@@ -1,5 +1,6 @@
 import { assert, assertAlmostEquals, assertEquals, assertThrows } from "@std/assert";
 import * as S from "@sextant/sextant";
+import { buildPart } from "@sextant/sextant/experiments";
 import { analyzed, contextOf, linearProblem, ringBatch } from "../support/problems.ts";
 import { assertClose, diag, flipped, inverse, plus, positiveDefinite, scaled, times } from "../support/reference.ts";
 
@@ -152,7 +153,7 @@ Deno.test("the treatments come from JSON, keep bounds, resume exactly, and refus
     { name: "sampled-model-error", filter: { name: "split-etkf", members: 5 }, increments: [[-3, 1], [-2, 0]] },
   ];
   for (const description of descriptions) {
-    const filter = S.buildPart(S.catalogueOf(S), "filter", description), snapshots = [];
+    const filter = buildPart("filter", description), snapshots = [];
     const onStep = ({ forecast, analysis }, snapshot) => {
       assert(Math.min(...forecast.members.data, ...analysis.members.data) >= 0);
       snapshots.push(snapshot());

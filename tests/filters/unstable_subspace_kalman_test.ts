@@ -1,5 +1,6 @@
 import { assertAlmostEquals, assertThrows } from "@std/assert";
 import * as S from "@sextant/sextant";
+import { buildPart } from "@sextant/sextant/experiments";
 import { linearProblem } from "../support/problems.ts";
 import { assertClose, flipped, inverse, times } from "../support/reference.ts";
 
@@ -11,7 +12,7 @@ const experimentOf = (row) =>
 Deno.test("it is the Kalman filter where the decaying modes are not observed", () => {
   const experiment = experimentOf([0, 0, 1, 0.5]), exact = experiment.run(S.kalman(), { scores: ["likelihood"] });
   for (const options of [{}, { variables: [3, 2] }]) {
-    const filter = S.buildPart(S.catalogueOf(S), "filter", { name: "unstable-subspace-kalman", ...options });
+    const filter = buildPart("filter", { name: "unstable-subspace-kalman", ...options });
     const found = experiment.run(filter, { scores: ["likelihood"] });
     assertClose(found.final.mean, exact.final.mean, 1e-10);
     assertClose(found.final.std, [0, 0, ...exact.final.std.slice(2)], 1e-7);

@@ -1,6 +1,7 @@
 /** Poterjoy's merging, the density mapping, and the filters that are built on them. */
 import { assert, assertEquals, assertThrows } from "@std/assert";
 import * as S from "@sextant/sextant";
+import { survivorsInPlace } from "../../filters/particle/resampling.ts";
 import { updateByVectorWeights } from "../../filters/particle/vector_weights.ts";
 import { analyzed, contextOf, linearProblem, ringBatch } from "../support/problems.ts";
 import { assertClose, range } from "../support/reference.ts";
@@ -24,7 +25,7 @@ function updated(prior, options, given = batch, starting = undefined) {
 function reference(prior, given, printed, starting) {
   const n = prior.columns,
     random = new S.Random(1),
-    draw = (w) => S.survivorsInPlace(S.systematicResampling(w, random));
+    draw = (w) => survivorsInPlace(S.systematicResampling(w, random));
   const x = starting ? S.selectColumns(prior, draw(starting)) : S.copyOf(prior), targets = [];
   const weights = range(SIZE).map(() => starting ?? new Float64Array(n).fill(1 / n));
   given.places.x.forEach((place, j) => {
@@ -46,9 +47,9 @@ function reference(prior, given, printed, starting) {
 }
 
 Deno.test("survivors keep their slots", () => {
-  assertEquals([...S.survivorsInPlace([0, 0, 0, 3, 3])], [0, 0, 0, 3, 3]);
-  assertEquals([...S.survivorsInPlace([4, 2, 2, 1, 4])], [2, 1, 2, 4, 4]);
-  assertThrows(() => S.survivorsInPlace([0, 2]), S.InputError);
+  assertEquals([...survivorsInPlace([0, 0, 0, 3, 3])], [0, 0, 0, 3, 3]);
+  assertEquals([...survivorsInPlace([4, 2, 2, 1, 4])], [2, 1, 2, 4, 4]);
+  assertThrows(() => survivorsInPlace([0, 2]), S.InputError);
 });
 
 Deno.test("merging matches the plain steps, gives the weighted variance, and leaves far variables alone", () => {
@@ -119,7 +120,7 @@ Deno.test("the density mapping keeps the ranks, gives the weighted moments, and 
 Deno.test("resampling each place uses one draw for all", () => {
   const prior = new S.Random(3).normals(SIZE, 15), { x } = updated(prior, { update: "resample" });
   reference(prior, batch, false).targets.forEach(({ weights }, k) => {
-    const parents = S.survivorsInPlace(S.systematicResampling(weights, new S.Random(1).fork("places")));
+    const parents = survivorsInPlace(S.systematicResampling(weights, new S.Random(1).fork("places")));
     assertEquals(S.row(x, k), S.pick(S.row(prior, k), parents));
   });
   assertEquals(S.row(x, 8), S.row(prior, 8));

@@ -61,7 +61,7 @@ Deno.test("the tangent matches differences, the adjoint is its transpose, and me
 });
 
 Deno.test("an indefinite noise band is repaired, and draws have its covariance", () => {
-  const { covariance } = single({ length: 3400 }, { dischargeNoise: [25, 20, 12, 8, 4] }).noise,
+  const { covariance } = single({ length: 3400 }, { dischargeNoiseCovariance: [25, 20, 12, 8, 4] }).noise,
     dense = covariance.dense();
   assert(Math.abs(S.symmetricEigen(dense).values[17] - 0.01) < 1e-9);
   assert(gap(S.rowGram(covariance.colour(S.identity(36))).data, dense.data) < 1e-10);

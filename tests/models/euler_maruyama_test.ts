@@ -1,9 +1,10 @@
 import { assert, assertEquals, assertThrows } from "@std/assert";
 import * as S from "@sextant/sextant";
+import { integrateLevelPair } from "../../lib/core/refinement.ts";
 import { assertClose, at, range } from "../support/reference.ts";
 
 const lorenz63 = ([x, y, z]) => [10 * (y - x), x * (28 - z) - y, x * y - 8 * z / 3];
-const common = { dt: 0.01, diffusion: 0.4 }, euler = { ...common, scheme: "euler-maruyama" };
+const common = { dt: 0.01, noiseAmplitude: 0.4 }, euler = { ...common, scheme: "euler-maruyama" };
 const CASES = [
   [S.doubleWell(common), ([x]) => [x - x ** 3]],
   [S.stochasticLorenz63(euler), lorenz63],
@@ -39,13 +40,13 @@ Deno.test("Euler-Maruyama models match their equations, under a stream, supplied
 Deno.test("the halves of a pair follow one Brownian path, so that their gap is of first order", () => {
   const walk = S.odeModel({ size: 3, noiseStd: 2, tendency: () => [1, 0, -1] });
   const same = { fine: S.matrix(3, 7), coarse: S.matrix(3, 7) };
-  S.integrateLevelPair(walk, same, 3, { start: 0, end: 2.5 }, new S.Random(1));
+  integrateLevelPair(walk, same, 3, { start: 0, end: 2.5 }, new S.Random(1));
   assertClose(same.fine, same.coarse);
   assertEquals(new Set(same.fine.data).size, 21);
   for (const [model] of CASES) {
     const [wide, narrow] = [2, 4].map((level) => {
       const fine = new S.Random(1).normals(model.size, 301), coarse = S.copyOf(fine), alone = S.copyOf(fine);
-      S.integrateLevelPair(model, { fine, coarse }, level, { start: 0, end: 0.1 }, new S.Random(2));
+      integrateLevelPair(model, { fine, coarse }, level, { start: 0, end: 0.1 }, new S.Random(2));
       model.advance(alone, { time: 0, steps: 10 * 2 ** level, dt: 0.01 / 2 ** level }, new S.Random(2));
       assertClose(fine, alone);
       return Math.sqrt(S.sum(S.columnSquares(S.addScaled(fine, coarse, -1))));

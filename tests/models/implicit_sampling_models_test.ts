@@ -1,5 +1,8 @@
 import { assert, assertEquals, assertThrows } from "@std/assert";
 import * as S from "@sextant/sextant";
+import { buildPart } from "@sextant/sextant/experiments";
+import { finiteDifferenceJacobian } from "../../lib/core/derivatives.ts";
+import { drivenWindow } from "../../lib/core/driven_path.ts";
 import { assertClose, flipped, range } from "../support/reference.ts";
 
 const spanOf = (model, steps) => ({ time: 0, steps, dt: model.dt });
@@ -8,7 +11,7 @@ const MODELS = [
   { name: "stochastic-kuramoto-sivashinsky", modes: 9, dt: 0.002 },
   { name: "geomagnetic", order: 12, noiseModes: 2 },
   { name: "npzd-plankton" },
-].map((settings) => S.buildPart(S.catalogueOf(S), "model", settings));
+].map((settings) => buildPart("model", settings));
 
 for (const model of MODELS) {
   Deno.test(`${model.settings.name} replays its noise, and its adjoints match finite differences`, () => {
@@ -20,11 +23,11 @@ for (const model of MODELS) {
       model.advance(states, spanOf(model, steps), draws);
       return states;
     }
-    const driven = S.drivenWindow(model, interval), five = random.clone().normals(driven.size, 5);
+    const driven = drivenWindow(model, interval), five = random.clone().normals(driven.size, 5);
     assertClose(S.integrate(model, copies(5), interval, random), ends(five));
     const draws = S.column(five, 4), path = driven.run(start, draws);
     assertClose(path.end, S.column(ends(five), 4));
-    assertClose(flipped(path.pullBack(S.identity(model.size))), S.finiteDifferenceJacobian(ends, draws), 1e-6);
+    assertClose(flipped(path.pullBack(S.identity(model.size))), finiteDifferenceJacobian(ends, draws), 1e-6);
     assertThrows(() => model.advance(copies(2), spanOf(model, 2), five), S.InputError, "supplied noise");
 
     const { tangent, adjoint } = S.derivativesOf(model), [v, w] = [0, 1].map(() => random.normals(model.size, 1));

@@ -1,5 +1,7 @@
 import { assert, assertAlmostEquals, assertEquals, assertThrows } from "@std/assert";
 import * as S from "@sextant/sextant";
+import { buildPart } from "@sextant/sextant/experiments";
+import { finiteDifferenceJacobian } from "../../lib/core/derivatives.ts";
 import { assertClose, at, inverse, range, times } from "../support/reference.ts";
 
 const stepped = (model, state, end) => S.integrate(model, state.slice(), { start: 0, end });
@@ -171,11 +173,11 @@ Deno.test("centred advection adds nothing to the trace of a periodic diffusion s
       const [west, here, east] = [size - 1, 0, 1].map((shift) => at(u, (i + shift) % size, j));
       return -here * (east - west) / (2 * dx) + (west - 2 * here + east) / dx ** 2;
     });
-  assertAlmostEquals(S.sum(S.diagonalOf(S.finiteDifferenceJacobian(tendency, state))), -2 * size / dx ** 2, 1e-7);
+  assertAlmostEquals(S.sum(S.diagonalOf(finiteDifferenceJacobian(tendency, state))), -2 * size / dx ** 2, 1e-7);
 });
 
 Deno.test("the catalogue builds it, bad options are refused, and a blow-up names its mend", () => {
-  const model = S.buildPart(S.catalogueOf(S), "model", { name: "layered-basin", depths: [1, 2, 3], noiseStd: 0.001 });
+  const model = buildPart("model", { name: "layered-basin", depths: [1, 2, 3], noiseStd: 0.001 });
   assertEquals([model.size, model.noise.size], [675, 675]);
   const refusals = [
     [() => S.layeredBasin({ depths: [] }), "at least one layer"],

@@ -63,7 +63,7 @@ Deno.test("on a fitted model the Fourier filter is the dense one, in any units, 
   assertAlmostEquals(2 * S.sum(found.energies) - found.energies[0] - found.energies[20], found.variance, 1e-10);
   function analysis(model, filter, stride, unit = 1) {
     const values = (k) => Float64Array.from({ length: 40 / stride }, (_, j) => unit * (3 + 5 * Math.sin(j * j + k)));
-    const operator = S.selection(Array.from(values(0), (_, j) => j * stride));
+    const operator = S.selectionOperator(Array.from(values(0), (_, j) => j * stride));
     const error = S.gaussianErrors(S.diagonalCovariance(unit, 40 / stride));
     const observations = [0, 1, 2].map((k) => ({ time: k * model.dt, values: values(k), operator, error }));
     const initial = { mean: unit * found.mean, covariance: model.climate };

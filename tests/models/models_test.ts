@@ -1,5 +1,6 @@
 import { assert, assertAlmostEquals, assertEquals, assertThrows } from "@std/assert";
 import * as S from "@sextant/sextant";
+import { spansOf } from "../../lib/core/model.ts";
 import { assertClose, flipped, plus, range, times } from "../support/reference.ts";
 
 const random = new S.Random(4);
@@ -105,8 +106,8 @@ Deno.test("a time off the grid takes a shorter last step with less noise, or is 
   const { mean, variance } = S.moments(S.integrate(drift, S.matrix(1, 40000), { start: 0, end: 1.25 }, random));
   assertAlmostEquals(mean[0], 1.25, 0.05);
   assertAlmostEquals(variance[0], 4 * 1.25, 0.15);
-  assertThrows(() => S.spansOf(S.linear({ matrix: [[1]] }), { start: 0, end: 1.25 }), S.InputError, "shorter step");
-  assertEquals(S.spansOf(S.lorenz96(), { start: 0.05 * 999999, end: 0.05 * 1000003 }).map(({ steps }) => steps), [4]);
+  assertThrows(() => spansOf(S.linear({ matrix: [[1]] }), { start: 0, end: 1.25 }), S.InputError, "shorter step");
+  assertEquals(spansOf(S.lorenz96(), { start: 0.05 * 999999, end: 0.05 * 1000003 }).map(({ steps }) => steps), [4]);
 });
 
 Deno.test("a user's model that misbehaves is named", () => {

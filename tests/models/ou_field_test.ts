@@ -1,8 +1,10 @@
 import { assert, assertAlmostEquals, assertEquals, assertThrows } from "@std/assert";
 import * as S from "@sextant/sextant";
+import { buildPart } from "@sextant/sextant/experiments";
+import { ouForcedResponse } from "../../lib/math/ornstein_uhlenbeck.ts";
 import { assertClose, range } from "../support/reference.ts";
 
-const advection = { size: 11, speed: 1, damping: 0.2, diffusion: 0.01, energy: 1, slope: 5 / 3 };
+const advection = { size: 11, speed: 1, damping: 0.2, diffusivity: 0.01, energy: 1, slope: 5 / 3 };
 function assertSameStep(a, b) {
   for (const key of ["factors", "variances", "shifts"]) assertClose(a[key] ?? [], b[key] ?? [], 1e-12, key);
 }
@@ -25,7 +27,7 @@ Deno.test("two exact steps equal one of twice the length, and keep the spectrum"
 Deno.test("forcing agrees with quadrature, and at resonance builds a spike that travels with the flow", () => {
   const times = range(4000).map((i) => (i + 0.5) / 2000);
   const integral = (wave) => 2 * S.mean(times.map((s) => Math.exp(-0.3 * (2 - s)) * wave(1.5 * (2 - s) + 0.4 * s)));
-  const { re, im } = S.ouForcedResponse({ damping: 0.3, frequency: 1.5 }, 0.4, 2);
+  const { re, im } = ouForcedResponse({ damping: 0.3, frequency: 1.5 }, 0.4, 2);
   assertClose([re, im], [integral(Math.cos), integral(Math.sin)], 1e-7);
   const model = S.stochasticAdvection({ ...advection, forcing: 0.1, forcedModes: 4, dt: 0.5 });
   const spike = (x) => S.sum([1, 2, 3, 4].map((k) => 0.2 / (0.2 + 0.01 * k * k) * Math.cos(k * (x - 150))));
@@ -68,7 +70,7 @@ Deno.test("a lone state takes the same step from a stream as from the matrix of 
 
 Deno.test("upwind forward Euler at Courant number 1 shifts the field by one point, either way", () => {
   for (const [size, speed] of [[9, 1], [8, -1]]) {
-    const options = { size, speed, damping: 0, diffusion: 0, energy: 1, dt: 2 * Math.PI / size };
+    const options = { size, speed, damping: 0, diffusivity: 0, energy: 1, dt: 2 * Math.PI / size };
     const model = S.stochasticAdvection({ ...options, upwind: true, scheme: "forward-euler" });
     const field = new S.Random(1).normals(size, 1).data;
     assertClose(
@@ -80,7 +82,7 @@ Deno.test("upwind forward Euler at Courant number 1 shifts the field by one poin
 
 Deno.test("at dt = 2 pi / 41 every aliasing set of uniformly damped advection has rank 1", () => {
   const ranks = (dt) => {
-    const model = S.stochasticAdvection({ size: 123, speed: 1, damping: 0.01, diffusion: 0, energy: 1, dt });
+    const model = S.stochasticAdvection({ size: 123, speed: 1, damping: 0.01, diffusivity: 0, energy: 1, dt });
     const { factors } = S.modeStepAcross(model, { start: 0, end: dt });
     return range(21).map((l) => S.aliasedObservabilityRank(S.aliasingSet(l, { size: 123, stride: 3 }), factors));
   };
@@ -131,7 +133,7 @@ Deno.test("the switching climate has its known values, and agrees with Monte Car
 });
 
 Deno.test("the fields build from plain data and refuse what makes no sense", () => {
-  const build = (description) => S.buildPart(S.catalogueOf(S), "model", description);
+  const build = (description) => buildPart("model", description);
   for (const name of ["ou-field", "rossby-waves", "switching-rossby-waves", "stochastic-advection"]) {
     const experiment = S.twin({
       model: build({ name, size: 12 }),

@@ -1,5 +1,6 @@
 import { assert, assertAlmostEquals, assertEquals, assertThrows } from "@std/assert";
 import * as S from "@sextant/sextant";
+import { buildPart } from "@sextant/sextant/experiments";
 import { startWorkers } from "../../lib/wasm/threads.ts";
 import { assertClose, range } from "../support/reference.ts";
 
@@ -196,8 +197,7 @@ Deno.test("a blow-up, a dry cell, a broken CFL limit and bad options are reporte
 });
 
 Deno.test("the model is built from plain data, and the tempered filter beats a free run where it observes", () => {
-  const catalogue = S.catalogueOf(S);
-  const model = S.buildPart(catalogue, "model", { name: "rotating-shallow-water", ...SMALL, noiseHeight: 50 });
+  const model = buildPart("model", { name: "rotating-shallow-water", ...SMALL, noiseHeight: 50 });
   const variables = [model.indexOf("h", 8, 6)], observations = S.observe({ variables, everySteps: 3, errorStd: 0.3 });
   const experiment = S.twin({ model, observations, initialStd: 0, cycles: 10 });
   const error = (filter) =>
@@ -213,7 +213,7 @@ Deno.test("Lorenz-63 commutes with its mirror, which squared observations cannot
   const start = S.shiftRows(random.normals(3, 10), Float64Array.of(1.5, -1.5, 25));
   const draws = random.normals(60, 10), end = run(model, paired(start), 20, paired(draws));
   assertClose(end, paired(run(model, start, 20, draws)), 0);
-  const operator = S.mappedOperator(S.selection([0, 1, 2]), (value) => value * value);
+  const operator = S.mappedOperator(S.selectionOperator([0, 1, 2]), (value) => value * value);
   const batch = {
     values: S.column(operator.apply(end), 0),
     operator,

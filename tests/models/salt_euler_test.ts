@@ -1,5 +1,7 @@
 import { assert, assertAlmostEquals, assertEquals, assertStringIncludes, assertThrows } from "@std/assert";
 import * as S from "@sextant/sextant";
+import { buildPart } from "@sextant/sextant/experiments";
+import { boxHelmholtz } from "../../lib/math/helmholtz.ts";
 import { startWorkers } from "../../lib/wasm/threads.ts";
 import { assertClose, range } from "../support/reference.ts";
 
@@ -20,7 +22,7 @@ const run = (model, states, time, noise) => {
 Deno.test("the box solver inverts the five-point operator, at sizes off its tiles", () => {
   for (const [columns, rows, shift] of [[1, 1, 0], [2, 5, 3], [7, 2, 0], [37, 12, 0.5], [63, 63, 0]]) {
     const f = new S.Random(1).normals(columns * rows, 3), dx = 0.5, dy = 0.8;
-    const phi = S.boxHelmholtz({ columns, rows, dx, dy, shift })(S.copyOf(f));
+    const phi = boxHelmholtz({ columns, rows, dx, dy, shift })(S.copyOf(f));
     const applied = S.tabulate(f.rows, 3, (k, member) => {
       const i = k % columns, j = Math.floor(k / columns);
       const at = (a, b) => a < 0 || b < 0 || a >= columns || b >= rows ? 0 : phi.data[(b * columns + a) * 3 + member];
@@ -193,8 +195,7 @@ Deno.test("a broken CFL limit, a blow-up and bad options are reported with their
 });
 
 Deno.test("the model and the filter are built from plain data, and the filter beats a free run", () => {
-  const catalogue = S.catalogueOf(S);
-  const model = S.buildPart(catalogue, "model", {
+  const model = buildPart("model", {
     name: "salt-euler",
     cells: 16,
     noiseAmplitude: 0.01,
@@ -206,7 +207,7 @@ Deno.test("the model and the filter are built from plain data, and the filter be
     initialStd: 0,
     cycles: 20,
   });
-  const filtered = experiment.run(S.buildPart(catalogue, "filter", { name: "tempered-sir", members: 30, moves: 2 }));
+  const filtered = experiment.run(buildPart("filter", { name: "tempered-sir", members: 30, moves: 2 }));
   assert(
     filtered.rmse.analysis <
       0.5 * experiment.run(S.ensembleFilter({ name: "free", members: 30 }, { update() {} })).rmse.analysis,

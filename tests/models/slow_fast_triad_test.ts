@@ -1,5 +1,6 @@
 import { assert, assertAlmostEquals, assertEquals, assertThrows } from "@std/assert";
 import * as S from "@sextant/sextant";
+import { ouForcedResponse } from "../../lib/math/ornstein_uhlenbeck.ts";
 import { assertClose, at, diag, flipped, plus, range, times } from "../support/reference.ts";
 
 const START = {
@@ -57,7 +58,7 @@ Deno.test("without coupling the triad's moments are the linear forecast, with th
   const free = momentsOf(options), forced = momentsOf({ ...options, fastForcing: 2, fastForcingFrequency: -3 });
   assertClose(free.mean, S.multiplyVector(step, START.mean));
   assertClose(free.covariance, plus(times(step, START.covariance, flipped(step)), noise));
-  const { re, im } = S.ouForcedResponse({ damping: 0.08, frequency: 10 }, -3, 1.43);
+  const { re, im } = ouForcedResponse({ damping: 0.08, frequency: 10 }, -3, 1.43);
   const [cos, sin] = [2 * Math.cos(-0.9), 2 * Math.sin(-0.9)];
   assertClose(
     forced.mean,
@@ -116,7 +117,7 @@ Deno.test("Euler-Maruyama converges to the exact path at first order, and suppli
 });
 
 Deno.test("the observability formula is the determinant, and vanishes at each half turn", () => {
-  const { operator } = S.triadObservations({ type: 1, errorVariance: 1 }).sensors({ size: 3 })(0);
+  const { operator } = S.triadObservations({ type: 1, errorStd: 1 }).sensors({ size: 3 })(0);
   const g = operator.jacobian(START.mean), step = linearStep(0.5);
   const [a, b, c] = [g, times(g, step), times(g, step, step)].map(({ data }) => data);
   const determinant = S.sum(
@@ -128,7 +129,7 @@ Deno.test("the observability formula is the determinant, and vanishes at each ha
 
 Deno.test("the triad refuses bad input by name", () => {
   assertThrows(() => S.slowFastTriad({ burstRates: 1 }), S.InputError, "two rates");
-  assertThrows(() => S.triadObservations({ type: 4, errorVariance: 1 }), S.InputError, '"type"');
+  assertThrows(() => S.triadObservations({ type: 4, errorStd: 1 }), S.InputError, '"type"');
   assertThrows(() => momentsOf({}, START, { start: 1, end: 0 }), S.InputError, "in order");
   assertThrows(() => momentsOf({ fastForcing: 1 }, START, { start: 0, end: 1e5 }), S.InputError, "shorter interval");
 });

@@ -15,7 +15,7 @@ function stateOf(model, functions) {
   return state;
 }
 
-const SMALL = { truncation: 10, levels: 4 }, FREE = { ...SMALL, forced: false, diffusion: 0 };
+const SMALL = { truncation: 10, levels: 4 }, FREE = { ...SMALL, forced: false, hyperviscosity: 0 };
 const WAVY = {
   u: (_x, y, sigma) => 30 * Math.cos(y) * (1 - sigma),
   T: (x, y, sigma) => 230 + 50 * sigma + Math.cos(y) ** 2 * (25 + 3 * Math.sin(2 * x + sigma) * (1 + Math.sin(y))),
@@ -142,7 +142,7 @@ Deno.test("the atmosphere is observed by field, regridded, and reports what is w
   assertThrows(() => after(S.primitiveEquations({ ...SMALL, dt: 1 }), state, 60), S.NumericalError, "blew up");
 });
 
-const INVISCID = { truncation: 10, relaxation: 0, drag: 0, diffusion: 0 };
+const INVISCID = { truncation: 10, relaxation: 0, drag: 0, hyperviscosity: 0 };
 
 Deno.test("a barotropic Rossby-Haurwitz wave drifts at its exact speed, to fourth order", () => {
   const errors = [0.2, 0.1].map((dt) => {

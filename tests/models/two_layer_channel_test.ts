@@ -1,5 +1,7 @@
 import { assert, assertEquals, assertThrows } from "@std/assert";
 import * as S from "@sextant/sextant";
+import { buildPart } from "@sextant/sextant/experiments";
+import { channelHelmholtz } from "../../lib/math/helmholtz.ts";
 import { assertClose, at, flipped, inverse, range, times } from "../support/reference.ts";
 
 const stepped = (model, state, steps, dt = model.dt) => {
@@ -26,9 +28,9 @@ Deno.test("the Helmholtz solver inverts the five-point operator at any size", ()
       return (p(i - 1, j) + p(i + 1, j) - 2 * p(i, j)) / dx ** 2 + (p(i, j - 1) + p(i, j + 1) - 2 * p(i, j)) / dy ** 2 -
         shift * p(i, j);
     });
-    assertClose(S.channelHelmholtz({ columns, rows, dx, dy, shift })(f), phi, 1e-12);
+    assertClose(channelHelmholtz({ columns, rows, dx, dy, shift })(f), phi, 1e-12);
   }
-  assertThrows(() => S.channelHelmholtz({ columns: 4, rows: 2 })(S.matrix(7, 1)), S.InputError, "8 x 1");
+  assertThrows(() => channelHelmholtz({ columns: 4, rows: 2 })(S.matrix(7, 1)), S.InputError, "8 x 1");
 });
 
 Deno.test("the Helmholtz solver converges at second order", () => {
@@ -39,14 +41,14 @@ Deno.test("the Helmholtz solver converges at second order", () => {
       (k) => Math.cos(2 * Math.PI * (k % n) / n) * Math.sin(Math.PI * Math.floor(k / n + 1) / n),
     );
     const f = S.scale(S.copyOf(exact), -5 * Math.PI ** 2 - 2);
-    return S.rmse(S.channelHelmholtz({ columns: n, rows: n - 1, dx: 1 / n, dy: 1 / n, shift: 2 })(f).data, exact.data);
+    return S.rmse(channelHelmholtz({ columns: n, rows: n - 1, dx: 1 / n, dy: 1 / n, shift: 2 })(f).data, exact.data);
   });
   assertClose([Math.log2(coarse / fine)], [2], 0.03);
 });
 
 Deno.test("a step of the channel is the plain semi-Lagrangian one, and its q, u and v belong to its ψ", () => {
   const columns = 10, rows = 6, dx = 1.2, dy = 0.9, dt = 0.4, F = [1.5, 2.5], U = [4, 1];
-  const model = S.twoLayerChannel({ columns, rows, dt, coupling: F, fields: "all", hillAt: [11, 4] }),
+  const model = S.twoLayerChannel({ columns, rows, dt, coupling: F, state: "all", hillAt: [11, 4] }),
     random = new S.Random(2);
   const uniform = wave(model, [0, 0]), start = uniform.map((value) => value + 2 * random.normal());
   const psiOf = (state) => (l, i, j) =>
@@ -101,7 +103,7 @@ Deno.test("a Rossby wave converges to its exact speed, and keeps its energy and 
       rows: 8 * level - 1,
       winds: [1, 1],
       hillHeight: 0,
-      fields: "all",
+      state: "all",
     });
     const start = stepped(model, wave(model, [0.2, 0.2]), 0),
       end = stepped(model, start, 5 * level ** 2, 0.2 / level ** 2);
@@ -116,7 +118,7 @@ Deno.test("a Rossby wave converges to its exact speed, and keeps its energy and 
 });
 
 Deno.test("eddies keep the range of each layer's potential vorticity, and its mean to first order in the step", () => {
-  const model = S.twoLayerChannel({ fields: "all", spinUpSteps: 600 }), start = model.spinUp(new S.Random(1));
+  const model = S.twoLayerChannel({ state: "all", spinUpTime: 21.6 }), start = model.spinUp(new S.Random(1));
   const ends = [1, 4].map((parts) => stepped(model, start, 12 * parts, model.dt / parts));
   assert(S.variance(fieldOf(start, 3)) > 0.1);
   for (const layer of [2, 3]) {
@@ -128,7 +130,7 @@ Deno.test("eddies keep the range of each layer's potential vorticity, and its me
 });
 
 Deno.test("members of the channel do not mix, even when one blows up", () => {
-  const model = S.buildPart(S.catalogueOf(S), "model", {
+  const model = buildPart("model", {
     name: "two-layer-channel",
     columns: 9,
     rows: 5,
@@ -144,8 +146,8 @@ Deno.test("members of the channel do not mix, even when one blows up", () => {
 });
 
 Deno.test("a restart from the potential vorticity follows the same path, and reads no other field", () => {
-  const [fromPsi, fromQ] = ["all", "all-from-vorticity"].map((fields) =>
-    S.twoLayerChannel({ columns: 12, rows: 7, fields, spinUpSteps: 200 })
+  const [fromPsi, fromQ] = ["all", "all-from-vorticity"].map((state) =>
+    S.twoLayerChannel({ columns: 12, rows: 7, state, spinUpTime: 7.2 })
   );
   const start = fromQ.spinUp(new S.Random(4)), onlyQ = start.map(() => NaN);
   assertClose(start, fromPsi.spinUp(new S.Random(4)), 0);
@@ -242,7 +244,7 @@ Deno.test("Arakawa steps keep energy and enstrophy while the flow changes", () =
 });
 
 Deno.test("members do not mix under Arakawa steps, and one that blows up is reported", () => {
-  const model = S.buildPart(S.catalogueOf(S), "model", {
+  const model = buildPart("model", {
     name: "two-layer-channel",
     scheme: "arakawa",
     columns: 9,
@@ -254,11 +256,11 @@ Deno.test("members do not mix under Arakawa steps, and one that blows up is repo
   model.advance(members, { time: 0, steps: 3, dt: model.dt });
   range(3).forEach((j) => assertEquals(S.column(members, j), alone[j]));
   assertThrows(() => stepped(model, alone[0], 100, 5), S.NumericalError, 'shorter "dt"');
-  assertThrows(() => arakawa({ fields: "all" }), S.InputError, '"fields"');
+  assertThrows(() => arakawa({ state: "all" }), S.InputError, '"state"');
 });
 
 Deno.test("in semi-Lagrangian steps, the wall's ψ only shifts a flow, and the factor multiplies q with its f", () => {
-  const options = { columns: 10, rows: 6, fields: "all" },
+  const options = { columns: 10, rows: 6, state: "all" },
     plain = S.twoLayerChannel(options),
     start = wave(plain, [1, 2]);
   const shift = (state) => state.map((value, k) => value + (k < 60 ? 3 : k < 120 ? -1 : 0));

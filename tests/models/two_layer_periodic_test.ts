@@ -110,8 +110,8 @@ Deno.test("the periodic two-layer model drops short waves and means, and nothing
 });
 
 Deno.test("vertical modes are the same flow as layers, and give the same barotropic observations", () => {
-  const [layers, modes] = ["layers", "vertical-modes"].map((fields) =>
-    S.twoLayerPeriodic({ points: 12, ...UNEQUAL, fields })
+  const [layers, modes] = ["layers", "vertical-modes"].map((state) =>
+    S.twoLayerPeriodic({ points: 12, ...UNEQUAL, state })
   );
   const modesOf = (x) => x.map((_, i) => i < 144 ? 0.7 * x[i] + 0.3 * x[i + 144] : (x[i - 144] - x[i]) / 2);
   const state = gridOf(randomWaves(3, new S.Random(4)), 12);

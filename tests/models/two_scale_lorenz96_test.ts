@@ -1,5 +1,6 @@
 import { assert, assertAlmostEquals, assertEquals, assertThrows } from "@std/assert";
 import * as S from "@sextant/sextant";
+import { buildPart } from "@sextant/sextant/experiments";
 import { assertClose, flipped, range } from "../support/reference.ts";
 
 const random = new S.Random(6);
@@ -68,7 +69,7 @@ Deno.test("only forcing and damping change the energy", () => {
 
 Deno.test("noise can be replayed, and fast variables lie around their slow one", () => {
   const description = { name: "two-scale-lorenz96", size: 4, fastPerSlow: 2, noiseStd: 0.1 };
-  const model = S.buildPart(S.catalogueOf(S), "model", description), span = { time: 0, steps: 2, dt: model.dt };
+  const model = buildPart("model", description), span = { time: 0, steps: 2, dt: model.dt };
   const start = random.normals(12, 3), [a, b, quiet] = range(3).map(() => S.copyOf(start));
   model.advance(a, span, random.clone().normals(24, 3));
   model.advance(b, span, random);

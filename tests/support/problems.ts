@@ -9,7 +9,7 @@ import {
   Random,
   randomOrthogonal,
   ring,
-  selection,
+  selectionOperator,
   selectPlaces,
 } from "@sextant/sextant";
 import { positiveDefinite, range, scaled } from "./reference.ts";
@@ -20,7 +20,7 @@ export function ringBatch(size, indices, values, std = 1, time = 0) {
   return {
     time,
     values: Float64Array.from(values),
-    operator: selection(indices),
+    operator: selectionOperator(indices),
     error,
     places: selectPlaces(ring(size).places, indices),
   };

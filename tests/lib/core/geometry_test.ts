@@ -1,6 +1,7 @@
 import { assert, assertAlmostEquals, assertEquals, assertThrows } from "@std/assert";
 import * as fc from "fast-check";
 import * as S from "@sextant/sextant";
+import { neighbours } from "../../../lib/core/localization.ts";
 import { assertClose, range } from "../../support/reference.ts";
 
 const random = new S.Random(1);
@@ -58,7 +59,7 @@ Deno.test("the spatial index finds what a search of all pairs finds, on a line, 
         ),
         1e-7,
       );
-      const { starts, indices } = S.neighbours(metric, from, to, localization);
+      const { starts, indices } = neighbours(metric, from, to, localization);
       assert(
         range(15).every((i) => new Set(indices.subarray(starts[i], starts[i + 1])).size === starts[i + 1] - starts[i]),
       );

@@ -1,10 +1,19 @@
 import { assert, assertAlmostEquals, assertEquals, assertThrows } from "@std/assert";
 import * as S from "@sextant/sextant";
+import {
+  addBandProducts,
+  bandCholeskyLogDeterminant,
+  diagonalsOfBand,
+  multiplyBandLower,
+  smoothBand,
+  solveBandLower,
+  tabulateBand,
+} from "../../../lib/math/band.ts";
 import { assertClose, at, flipped, inverse, plus, range, times } from "../../support/reference.ts";
 
 const SHAPES = [[1, 0, 1], [2, 1, 3], [7, 0, 8], [9, 2, 11], [13, 5, 17], [6, 5, 2]];
 const randomBand = (size, width, random) =>
-  S.tabulateBand(size, width, (i, j) => i === j ? 2 * width + 1 + random.uniform() : 2 * random.uniform() - 1);
+  tabulateBand(size, width, (i, j) => i === j ? 2 * width + 1 + random.uniform() : 2 * random.uniform() - 1);
 const within = (a, width) => S.tabulate(a.rows, a.rows, (i, j) => Math.abs(i - j) <= width ? at(a, i, j) : 0);
 
 Deno.test("band products, factors and solves agree with dense ones", () => {
@@ -12,25 +21,25 @@ Deno.test("band products, factors and solves agree with dense ones", () => {
   for (const [size, width, columns] of SHAPES) {
     const band = randomBand(size, width, random), a = S.denseOfBand(band), lower = S.cholesky(a);
     const x = random.normals(size, columns), y = random.normals(size, columns), factor = S.tryBandCholesky(band);
-    assertEquals(S.bandMatrix(size, S.diagonalsOfBand(band)), band);
+    assertEquals(S.bandMatrix(size, diagonalsOfBand(band)), band);
     assertClose(S.multiplyBand(band, x), times(a, x));
-    assertClose(S.multiplyBandLower(factor, S.copyOf(x)), times(lower, x));
-    assertClose(S.solveBandLower(factor, S.copyOf(x)), times(inverse(lower), x));
+    assertClose(multiplyBandLower(factor, S.copyOf(x)), times(lower, x));
+    assertClose(solveBandLower(factor, S.copyOf(x)), times(inverse(lower), x));
     assertClose(S.solveBandCholesky(factor, S.copyOf(x)), times(inverse(a), x));
-    assertAlmostEquals(S.bandCholeskyLogDeterminant(factor), S.choleskyLogDeterminant(lower), 1e-11);
+    assertAlmostEquals(bandCholeskyLogDeterminant(factor), S.choleskyLogDeterminant(lower), 1e-11);
     const products = within(plus(times(x, flipped(y)), times(y, flipped(x))), width);
-    assertClose(S.denseOfBand(S.addBandProducts(band, x, y, 0.6)), plus(a, products, 0.3));
+    assertClose(S.denseOfBand(addBandProducts(band, x, y, 0.6)), plus(a, products, 0.3));
   }
 });
 
 Deno.test("the moving average is the plain one, and leaves a Toeplitz matrix unchanged", () => {
   const toeplitz = S.bandMatrix(14, [2, 0.5, -0.1]), band = randomBand(14, 3, new S.Random(2));
-  assertClose(S.smoothBand(toeplitz, 10).data, toeplitz.data);
+  assertClose(smoothBand(toeplitz, 10).data, toeplitz.data);
   for (const [points, before, after] of [[1, 0, 0], [3, 1, 1], [10, 5, 4], [99, 49, 49]]) {
-    const plain = S.diagonalsOfBand(band).map((values) =>
+    const plain = diagonalsOfBand(band).map((values) =>
       values.map((_, k) => S.mean(values.slice(Math.max(0, k - before), k + after + 1)))
     );
-    assertClose(S.smoothBand(band, points).data, S.bandMatrix(14, plain).data);
+    assertClose(smoothBand(band, points).data, S.bandMatrix(14, plain).data);
   }
 });
 

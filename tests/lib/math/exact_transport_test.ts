@@ -1,5 +1,6 @@
 import { assert, assertAlmostEquals, assertEquals, assertThrows } from "@std/assert";
 import * as S from "@sextant/sextant";
+import { argsortRows } from "../../../lib/math/ensemble_transport.ts";
 import { assertClose, at, flipped, range } from "../../support/reference.ts";
 
 const rowSums = (a) => range(a.rows).map((i) => S.sum(S.row(a, i)));
@@ -81,7 +82,7 @@ Deno.test("the row sort is stable for any spread of values", () => {
   ];
   for (const columns of [1, 2, 17, 500]) {
     const values = S.tabulate(laws.length, columns, (i, j) => laws[i](j));
-    assertEquals([...S.argsortRows(values)], laws.flatMap((_, i) => [...S.argsort(S.row(values, i))]));
+    assertEquals([...argsortRows(values)], laws.flatMap((_, i) => [...S.argsort(S.row(values, i))]));
   }
 });
 
@@ -127,7 +128,7 @@ Deno.test("bad transport problems are refused", () => {
       [() => S.transportMembers(x, [0, 0]), "positive sum"],
       [() => S.transportEachRow(x, [1, NaN]), "finite"],
       [() => S.transportEachRow(x, [1]), "wanted a 1 x 2"],
-      [() => S.argsortRows(S.matrixOf([[NaN]])), "is NaN"],
+      [() => argsortRows(S.matrixOf([[NaN]])), "is NaN"],
     ]
   ) assertThrows(attempt, S.InputError, words);
 });

@@ -1,5 +1,6 @@
 import { assert, assertAlmostEquals, assertEquals, assertThrows } from "@std/assert";
 import * as S from "@sextant/sextant";
+import { OU_SCHEMES } from "../../../lib/math/ornstein_uhlenbeck.ts";
 import { assertClose, at, range, times } from "../../support/reference.ts";
 
 const random = new S.Random(1);
@@ -77,7 +78,7 @@ Deno.test("the schemes converge to the exact step at their orders, and a negativ
 
 Deno.test("the steady filter is the recursion's limit, and the information criterion matches its gain", () => {
   const exact = S.ouStep(process, 0.8), { gain } = S.steadyScalarKalman(exact, 1.5);
-  for (const scheme of S.OU_SCHEMES) {
+  for (const scheme of OU_SCHEMES) {
     const step = S.ouStep(process, 0.8, scheme), kept = step.factor.re ** 2 + step.factor.im ** 2;
     let variance = 1;
     for (let k = 0; k < 200; k++) variance = 1 / (1 / (kept * variance + step.variance) + 1 / 1.5);
@@ -95,7 +96,7 @@ Deno.test("the steady filter is the recursion's limit, and the information crite
 Deno.test("the steady error under a wrong model, with and without a realization, agrees with Monte Carlo", () => {
   const truth = S.ouStep(process, 0.8), cycles = 60000;
   const noise = (variance) => random.normals(2 * cycles, 1).data.map((z) => z * Math.sqrt(variance / 2));
-  for (const scheme of S.OU_SCHEMES) {
+  for (const scheme of OU_SCHEMES) {
     const step = S.ouStep(process, 0.8, scheme), { gain } = S.steadyScalarKalman(step, 2);
     const [w, e, own] = [truth.variance, 2, step.variance].map(noise), squares = [0, 0];
     const moved = ({ re, im }, [x, y]) => [re * x - im * y, re * y + im * x];

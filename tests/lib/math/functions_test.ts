@@ -1,5 +1,6 @@
 import { assert, assertAlmostEquals, assertEquals } from "@std/assert";
 import * as S from "@sextant/sextant";
+import { logGamma } from "../../../lib/math/special.ts";
 
 const random = new S.Random(3);
 const spreadOver = (from, to) => random.fillUniform(new Float64Array(20001)).map((u) => from + (to - from) * u);
@@ -35,6 +36,6 @@ Deno.test("the normal distribution and log Gamma match known values", () => {
     7.619853024160527e-24,
   ]];
   for (const [x, p] of known) assertAlmostEquals(S.normalCdf(x), p, 1e-13 * p);
-  assertAlmostEquals(S.logGamma(0.5), Math.log(Math.PI) / 2, 1e-13);
-  assertAlmostEquals(S.logGamma(21), Math.log(2432902008176640000), 1e-13);
+  assertAlmostEquals(logGamma(0.5), Math.log(Math.PI) / 2, 1e-13);
+  assertAlmostEquals(logGamma(21), Math.log(2432902008176640000), 1e-13);
 });

@@ -1,5 +1,7 @@
 import { assert, assertEquals, assertThrows } from "@std/assert";
 import * as S from "@sextant/sextant";
+import { unitCurvature, whitenedCurvature } from "../../../lib/math/curvature.ts";
+import { scalarRoot } from "../../../lib/math/scalar_root.ts";
 import { assertClose, eye, flipped, inverse, plus, positiveDefinite, range, times } from "../../support/reference.ts";
 
 const quadratic = (h) => (x, gradient) => {
@@ -17,7 +19,7 @@ Deno.test("each curvature inverts its matrix and factors the inverse", () => {
   const random = new S.Random(1), dense = positiveDefinite(5, random), band = S.bandMatrix(5, [3, -1]);
   const cases = [[S.curvatureOf(dense), dense], [S.curvatureOf(band), S.denseOfBand(band)]];
   for (const g of [random.normals(2, 5), random.normals(7, 5)]) {
-    cases.push([S.whitenedCurvature(g), plus(eye(5), times(flipped(g), g))]);
+    cases.push([whitenedCurvature(g), plus(eye(5), times(flipped(g), g))]);
   }
   for (const [curvature, h] of cases) {
     const root = columnsOf(5, curvature.colour);
@@ -49,14 +51,14 @@ Deno.test("the minimisers find the bottom of Rosenbrock's valley, and say when t
     assert(found.converged && !minimise({ iterations: 1 }).converged);
     assertClose(found.x, [1, 1], 1e-6);
   }
-  assert(!S.newton(() => NaN, S.unitCurvature, [0]).converged && !S.gradientDescent(() => NaN, [0]).converged);
+  assert(!S.newton(() => NaN, unitCurvature, [0]).converged && !S.gradientDescent(() => NaN, [0]).converged);
 });
 
 Deno.test("the root finder survives where Newton's method alone diverges or stalls", () => {
-  assertClose([S.scalarRoot((x) => ({ value: Math.atan(x - 1), slope: 1 / (1 + (x - 1) ** 2) }), 9).x], [1], 1e-9);
-  assertClose([S.scalarRoot((x) => ({ value: x * x - 9, slope: 2 * x }), 0, { lower: 0 }).x], [3], 1e-9);
-  assert(!S.scalarRoot((x) => ({ value: x < 1 ? -1 : 1, slope: 0 }), 0).converged);
-  assertThrows(() => S.scalarRoot(() => ({ value: 0, slope: 1 }), -1, { lower: 0 }), S.InputError, "start");
+  assertClose([scalarRoot((x) => ({ value: Math.atan(x - 1), slope: 1 / (1 + (x - 1) ** 2) }), 9).x], [1], 1e-9);
+  assertClose([scalarRoot((x) => ({ value: x * x - 9, slope: 2 * x }), 0, { lower: 0 }).x], [3], 1e-9);
+  assert(!scalarRoot((x) => ({ value: x < 1 ? -1 : 1, slope: 0 }), 0).converged);
+  assertThrows(() => scalarRoot(() => ({ value: 0, slope: 1 }), -1, { lower: 0 }), S.InputError, "start");
 });
 
 Deno.test("on a quadratic the maps take their closed forms", () => {

@@ -1,6 +1,7 @@
 import { assert, assertAlmostEquals, assertEquals, assertThrows } from "@std/assert";
 import * as S from "@sextant/sextant";
 import { rootRule } from "../../../lib/math/root_rules.ts";
+import { meanPreservingRotation } from "../../../lib/math/rotation.ts";
 import {
   assertClose,
   at,
@@ -124,7 +125,7 @@ Deno.test("the rational rules give the inverse square root to 3e-13 over their w
 });
 
 Deno.test("a mean-preserving rotation is orthogonal and keeps the vector of ones", () => {
-  const rotation = S.meanPreservingRotation(7, random), ones = S.tabulate(1, 7, () => 1);
+  const rotation = meanPreservingRotation(7, random), ones = S.tabulate(1, 7, () => 1);
   assertClose(times(rotation, flipped(rotation)), eye(7));
   assertClose(times(ones, rotation), ones);
   assert(Math.abs(at(rotation, 0, 0) - 1) > 1e-3);

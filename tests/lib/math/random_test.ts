@@ -1,9 +1,10 @@
 import { assert, assertAlmostEquals, assertEquals, assertNotEquals, assertThrows } from "@std/assert";
 import * as S from "@sextant/sextant";
+import { takeDraws } from "../../../lib/math/random.ts";
 import { range } from "../../support/reference.ts";
 
 Deno.test("uniform draws are SplitMix64, as computed with big integers", () => {
-  const random = new S.Random(5), [high, low] = random.take(0), wrap = (z) => BigInt.asUintN(64, z);
+  const random = new S.Random(5), [high, low] = takeDraws(random, 0), wrap = (z) => BigInt.asUintN(64, z);
   const expected = range(7).map((i) => {
     let z = wrap((BigInt(high >>> 0) << 32n | BigInt(low >>> 0)) + BigInt(i) * 0x9E3779B97F4A7C15n);
     z = wrap((z ^ z >> 30n) * 0xBF58476D1CE4E5B9n);

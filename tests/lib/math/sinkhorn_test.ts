@@ -46,7 +46,7 @@ Deno.test("Sinkhorn's plan tends to independence, and to the exact plan where ex
   const { costs, supply, demand } = problem(7, 11, 2), exact = S.exactTransport(costs, supply, demand);
   const loose = S.sinkhornTransport(costs, { regularization: 1e12, supply, demand });
   assertClose(loose.masses, S.tabulate(7, 11, (i, j) => supply[i] * demand[j] / 3), 1e-10);
-  const sharp = S.sinkhornTransport(costs, { regularization: 1e-4, supply, demand, mostSweeps: 1e6 });
+  const sharp = S.sinkhornTransport(costs, { regularization: 1e-4, supply, demand, iterations: 1e6 });
   assertClose(sharp.masses, S.denseOfPlan(exact), 1e-6);
   assertClose([sharp.cost], [exact.cost], 1e-7);
   assert(sharp.masses.data.filter((mass) => mass > 1e-6).length <= 17);
@@ -75,7 +75,7 @@ Deno.test("Sinkhorn's iteration takes empty sources and targets, and names what 
   const { masses } = S.sinkhornTransport(costs, some);
   assertClose([...rowSums(masses), ...rowSums(flipped(masses))], [...some.supply, ...some.demand], 1e-8);
   assertThrows(
-    () => S.sinkhornTransport(costs, { regularization: 1e-3, mostSweeps: 5 }),
+    () => S.sinkhornTransport(costs, { regularization: 1e-3, iterations: 5 }),
     S.NumericalError,
     "times the regularization",
   );

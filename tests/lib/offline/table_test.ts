@@ -1,6 +1,7 @@
 import { assert, assertAlmostEquals, assertEquals, assertRejects, assertStringIncludes } from "@std/assert";
 import { join } from "node:path";
 import * as S from "@sextant/sextant";
+import { andersonUpdate } from "../../../filters/adaptive/anderson_inflation.ts";
 import { analyzeIn, csv, localFilter, readRows } from "../../support/analysis_files.ts";
 import { analyzed, ringBatch } from "../../support/problems.ts";
 import { inFolder } from "../../support/process.ts";
@@ -100,7 +101,7 @@ Deno.test("bounds hold, and adaptive state is carried from call to call", () =>
     const filter = (members) => S.etkf({ members, inflation: S.andersonInflation() }), calls = [];
     for (const _ of range(2)) calls.push(await analyzeIn(folder, { ...options, filter }));
     const { mean, variance } = S.moments(S.rowRange(prior, 3, 4)),
-      step = (belief) => S.andersonUpdate(belief, -9 - mean[0], variance[0], 1);
+      step = (belief) => andersonUpdate(belief, -9 - mean[0], variance[0], 1);
     assertAlmostEquals(
       calls[1].diagnostics.covarianceInflation,
       step(step({ mean: 1.5, variance: 0.028 })).mean,

@@ -7,6 +7,7 @@ import {
   assertThrows,
 } from "@std/assert";
 import * as S from "@sextant/sextant";
+import { resamplerOf } from "../../../filters/particle/resampling.ts";
 import { pack, unpack } from "../../../lib/io/pack.ts";
 import { linearProblem, ringBatch } from "../../support/problems.ts";
 import { assertClose, range } from "../../support/reference.ts";
@@ -61,7 +62,7 @@ Deno.test("cycles of 3, 0 and 5 observations need no padding, and the empty one 
 Deno.test("ten weights of 0.1 and a draw just under 1 give indices in range", () => {
   const nearOne = { uniform: () => 1 - 2 ** -53, fillUniform: (out) => out.fill(1 - 2 ** -53) };
   for (const scheme of ["multinomial", "residual", "stratified", "systematic"]) {
-    const parents = S.resamplerOf(scheme)(new Float64Array(10).fill(0.1), nearOne);
+    const parents = resamplerOf(scheme)(new Float64Array(10).fill(0.1), nearOne);
     assert(parents.length === 10 && parents.every((parent) => parent >= 0 && parent < 10));
   }
 });

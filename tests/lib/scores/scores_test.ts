@@ -1,5 +1,6 @@
 import { assert, assertAlmostEquals, assertEquals } from "@std/assert";
 import * as S from "@sextant/sextant";
+import { gaussianCrps, sampleCrps } from "../../../lib/scores/scores.ts";
 import { assertClose, range } from "../../support/reference.ts";
 
 const random = new S.Random(1);
@@ -10,14 +11,14 @@ Deno.test("CRPS equals its definition over pairs, and the Gaussian formula in th
     const share = (j) => w?.[j] ?? 1 / 9,
       pairs = S.sum(values.map((a, i) => S.sum(values.map((b, j) => share(i) * share(j) * Math.abs(a - b)))));
     assertAlmostEquals(
-      S.sampleCrps(values, 0.3, w),
+      sampleCrps(values, 0.3, w),
       S.sum(values.map((a, i) => share(i) * Math.abs(a - 0.3))) - pairs / 2,
       1e-14,
     );
   }
   assertAlmostEquals(
-    S.sampleCrps(random.normals(200000, 1).data.map((z) => 1 + 2 * z), 2.5),
-    S.gaussianCrps(1, 2, 2.5),
+    sampleCrps(random.normals(200000, 1).data.map((z) => 1 + 2 * z), 2.5),
+    gaussianCrps(1, 2, 2.5),
     0.01,
   );
 });

@@ -1,0 +1,68 @@
+/** The declarations of the filters and their parts that an experiment file can name. */
+export { ANDERSON_INFLATION } from "./adaptive/anderson_inflation.ts";
+export { AUGMENTING } from "./adaptive/augmenting.ts";
+export { BANDED_NOISE } from "./adaptive/banded_noise.ts";
+export { ESTIMATING } from "./adaptive/estimating.ts";
+export { FLOORED_ANDERSON_INFLATION } from "./adaptive/floored_inflation.ts";
+export { INNOVATION_NOISE } from "./adaptive/innovation_noise.ts";
+export { PARTICLE_OBSERVATION_ERROR, SHRINKAGE_OBSERVATION_ERROR } from "./adaptive/particle_errors.ts";
+export { PARTICLE_INFLATION } from "./adaptive/particle_inflation.ts";
+export { PARTICLE_MODEL_NOISE } from "./adaptive/particle_model_noise.ts";
+export { PARTICLE_TUNING } from "./adaptive/particle_tuning.ts";
+export { PRESCRIBED_MODEL_NOISE } from "./adaptive/prescribed_noise.ts";
+export { INNOVATION_TRACE_INFLATION } from "./adaptive/trace_inflation.ts";
+export { CONSTANT_MODEL_ERROR_ETKF, SAMPLED_MODEL_ERROR } from "./adaptive/unresolved_scales.ts";
+export { ADAPTIVE_LETKF } from "./ensemble/adaptive_letkf.ts";
+export { ASYNCHRONOUS_ETKF } from "./ensemble/asynchronous_etkf.ts";
+export { BATCH_EAKF } from "./ensemble/batch_eakf.ts";
+export { CENTRAL_FORECAST } from "./ensemble/central_forecast.ts";
+export { ENKF } from "./ensemble/enkf.ts";
+export { ETKF } from "./ensemble/etkf.ts";
+export { EXACT_NOISE_ENKF } from "./ensemble/exact_noise_enkf.ts";
+export { INCREMENTAL_UPDATE } from "./ensemble/incremental_update.ts";
+export { LEKF } from "./ensemble/lekf.ts";
+export { LETKF } from "./ensemble/letkf.ts";
+export { MEPF } from "./ensemble/mepf.ts";
+export { RHF } from "./ensemble/rhf.ts";
+export { EAKF, ENSRF } from "./ensemble/serial.ts";
+export { SERIAL_ENKF } from "./ensemble/serial_enkf.ts";
+export { SPLIT_ETKF } from "./ensemble/split_etkf.ts";
+export { VARIATIONAL_ETKF } from "./ensemble/variational_etkf.ts";
+export { WEAK_CONSTRAINT_ENKF } from "./ensemble/weak_constraint_enkf.ts";
+export { FOURIER_KALMAN, RFDKF, SDAF, VSDAF } from "./fourier/fourier_kalman.ts";
+export { SPEKF } from "./fourier/spekf.ts";
+export { BLOCK_ENKPF } from "./hybrid/block_enkpf.ts";
+export { DRIFTER_HYBRID } from "./hybrid/drifter_hybrid.ts";
+export { LOCAL_WEIGHTED_ENKF } from "./hybrid/local_weighted_enkf.ts";
+export { SIR_ESRF } from "./hybrid/sir_esrf.ts";
+export { WEIGHTED_ENKF } from "./hybrid/weighted_enkf.ts";
+export { COMPLEX_KALMAN } from "./kalman/complex_kalman.ts";
+export { EKF, KALMAN } from "./kalman/kalman.ts";
+export { MOMENT_KALMAN } from "./kalman/moment_kalman.ts";
+export { UNSTABLE_SUBSPACE_KALMAN } from "./kalman/unstable_subspace_kalman.ts";
+export { HOMOGENIZED_SIR } from "./particle/homogenized_sir.ts";
+export { IEWPF } from "./particle/iewpf.ts";
+export { IMPLICIT_BLOCK_FILTER } from "./particle/implicit_block_filter.ts";
+export { IMPLICIT_FILTER } from "./particle/implicit_filter.ts";
+export { LAPF } from "./particle/lapf.ts";
+export { LMCPF } from "./particle/lmcpf.ts";
+export { MERGING_LOCAL_PF } from "./particle/merging_local_pf.ts";
+export { NUDGED_SIR } from "./particle/nudged_sir.ts";
+export { OPTIMAL_SIR } from "./particle/optimal_proposal.ts";
+export { SIR } from "./particle/sir.ts";
+export {
+  FOURIER_SMOOTHED_LIKELIHOOD,
+  RANDOM_FIELD_LIKELIHOOD,
+  SCATTERED_SMOOTHED_LIKELIHOOD,
+} from "./particle/smoothed_likelihood.ts";
+export { SMOOTHED_LOCAL_SIR } from "./particle/smoothed_local_sir.ts";
+export { SMOOTHED_SIR } from "./particle/smoothed_sir.ts";
+export { JITTERED_SIR, TEMPERED_SIR } from "./particle/tempered_sir.ts";
+export { ENRDA } from "./transport/enrda.ts";
+export { ETPF } from "./transport/etpf.ts";
+export { MULTILEVEL_ETPF } from "./transport/multilevel_etpf.ts";
+export { SCALAR_GRID_FILTER } from "./transport/scalar_grid_filter.ts";
+export { DIRECT_INSERTION } from "./variational/direct_insertion.ts";
+export { OPTIMAL_INTERPOLATION, THREE_D_VAR } from "./variational/fixed_background.ts";
+export { FOUR_D_VAR } from "./variational/strong_constraint_4dvar.ts";
+export { WEAK_CONSTRAINT_FOUR_D_VAR } from "./variational/weak_constraint_4dvar.ts";
