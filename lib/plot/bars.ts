@@ -38,7 +38,15 @@ export function barChart(options: BarChartOptions): Figure {
     encoding: {
       x: { field: "x", type: "ordinal", sort: null, title: options.x, axis: { labelAngle, labelOverlap: !named } },
       xOffset: { field: "name", sort: null },
-      y: { ...quantitative("y", y, axisOptions(y).log ? { nice: true, padding: 0 } : { zero: true }), stack: null },
+      y: {
+        ...quantitative(
+          "y",
+          y,
+          axisOptions(y).log ? { nice: true, padding: 0 } : { zero: true },
+          values.map(({ y }) => y),
+        ),
+        stack: null,
+      },
       color: byName(series.length),
     },
   });

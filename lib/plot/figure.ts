@@ -66,9 +66,28 @@ export function axisOptions(axis: AxisLike): AxisOptions {
   return typeof axis === "string" ? { label: axis } : axis;
 }
 
-/** The Vega-Lite encoding of a numeric field on an axis. */
-export function quantitative(field: string, axis: AxisLike, scale: object = {}): Figure {
-  const { label, log, domain } = axisOptions(axis);
+/** Round ticks for a logarithmic axis over these values. Vega's own suit only a very short one. */
+function logTicks(values: readonly (number | null)[]): number[] | undefined {
+  const powers = values.filter((value) => value! > 0).map((value) => Math.log10(value!));
+  const low = powers.reduce((a, b) => Math.min(a, b), Infinity), high = powers.reduce((a, b) => Math.max(a, b), low);
+  const decades = high - low, step = Math.ceil(decades / 8);
+  if (!(decades > 0.5)) return undefined;
+  const digits = decades > 3.5 ? [1] : decades > 2 ? [1, 3] : decades > 1 ? [1, 2, 5] : [1, 1.5, 2, 3, 5, 7];
+  const ticks = [];
+  for (let power = step * Math.floor(low / step - 1); power < high + 1; power += step) {
+    ticks.push(...digits.map((digit) => +`${digit}e${power}`));
+  }
+  return ticks;
+}
+
+/** The Vega-Lite encoding of a numeric field on an axis. The values `drawn` set the ticks of a logarithmic one. */
+export function quantitative(
+  field: string,
+  axis: AxisLike,
+  scale: object = {},
+  drawn: readonly (number | null)[] = [],
+): Figure {
+  const { label, log, domain } = axisOptions(axis), values = log ? logTicks(domain ?? drawn) : undefined;
   return {
     field,
     type: "quantitative",
@@ -78,7 +97,7 @@ export function quantitative(field: string, axis: AxisLike, scale: object = {}):
       ...scale,
       ...domain && { domain, nice: false, padding: 0 },
     },
-    axis: { labelExpr: TICK_LABEL, labelOverlap: true },
+    axis: { labelExpr: TICK_LABEL, labelOverlap: true, ...values && { values } },
   };
 }
 

@@ -52,25 +52,50 @@ function thinned({ y, style }: Series): number[] {
   return kept;
 }
 
-function layersOf(series: Series, options: LineChartOptions, color: Figure): Figure {
-  const { name, x, y, error, lower, upper, style = "line" } = series, banded = error || lower && upper;
+/** A drawn point, with the edges of its band. */
+type Point = Record<"x" | "y", number | null> & { lo?: number | null; hi?: number | null };
+
+const isBanded = ({ error, lower, upper }: Series): boolean => Boolean(error || lower && upper);
+
+function pointsOf(series: Series, options: LineChartOptions): Point[] {
+  const { name, x, y, error, lower, upper } = series;
   if (x && x.length !== y.length) {
     throw new InputError(`Cannot draw "${name}": it has ${x.length} x and ${y.length} y values.`);
   }
-  const values = thinned(series).map((k) => ({
+  return thinned(series).map((k) => ({
     x: plotted(x ? x[k] : k + 1, options.x) === null ? null : +(x ? x[k] : k + 1).toPrecision(12),
     y: plotted(y[k], options.y),
-    ...banded &&
+    ...isBanded(series) &&
       {
         lo: plotted(lower?.[k] ?? y[k] - error![k], options.y),
         hi: plotted(upper?.[k] ?? y[k] + error![k], options.y),
       },
   }));
-  const dotted = style.endsWith("points"),
-    clip = [options.x, options.y].some((axis) => typeof axis !== "string" && axis.domain);
-  const shared = { x: quantitative("x", options.x, dotted ? { padding: 8, nice: false } : { nice: false }), color };
-  const central = { ...shared, y: quantitative("y", options.y) },
-    range = { ...shared, y: quantitative("lo", options.y), y2: { field: "hi" } };
+}
+
+/** The legend, in which each name has the mark of its series: a dot, a line or a dashed line. */
+function legendOf(named: readonly Series[]): Figure {
+  const among = (...styles: Series["style"][]) =>
+    `indexof(${
+      JSON.stringify(named.filter(({ style }) => styles.includes(style)).map(({ name }) => name))
+    }, datum.value) >= 0`;
+  return {
+    title: null,
+    symbolOpacity: 1,
+    symbolType: { expr: `${among("points", "line-points")} ? 'circle' : 'stroke'` },
+    symbolSize: { expr: `${among("points", "line-points")} ? 36 : 260` },
+    symbolDash: { expr: `${among("dashed")} ? [4, 2] : []` },
+    symbolStrokeWidth: 2,
+  };
+}
+
+function layersOf(series: Series, values: Point[], all: Point[], options: LineChartOptions, color: Figure): Figure {
+  const { name, style = "line" } = series, banded = isBanded(series), dotted = style.endsWith("points");
+  const clip = [options.x, options.y].some((axis) => typeof axis !== "string" && axis.domain);
+  const xs = all.map(({ x }) => x), ys = all.flatMap(({ y, lo = null, hi = null }) => [y, lo, hi]);
+  const shared = { x: quantitative("x", options.x, { ...dotted && { padding: 8 }, nice: false }, xs), color };
+  const central = { ...shared, y: quantitative("y", options.y, {}, ys) },
+    range = { ...shared, y: { ...central.y, field: "lo" }, y2: { field: "hi" } };
   const line = {
     type: "line",
     clip,
@@ -102,7 +127,8 @@ export function lineChart(options: LineChartOptions): Figure {
   const named = series.filter(({ name }, k) => series.findIndex((other) => other.name === name) === k);
   const automatic = named.filter(({ color }) => !color);
   const range = named.map((one) => one.color ?? PALETTE[automatic.indexOf(one) % PALETTE.length]);
-  const legend = named.length > 1 ? { title: null, symbolOpacity: 1 } : null;
+  const legend = named.length > 1 ? legendOf(named) : null;
   const color = { field: "name", type: "nominal", scale: { domain: named.map(({ name }) => name), range }, legend };
-  return figure({ title, width, height, layer: series.map((one) => layersOf(one, options, color)) });
+  const points = series.map((one) => pointsOf(one, options)), all = points.flat();
+  return figure({ title, width, height, layer: series.map((one, k) => layersOf(one, points[k], all, options, color)) });
 }

@@ -2,6 +2,7 @@
 import { InputError } from "../errors.ts";
 import { writeAtomically } from "../io/files.ts";
 import type { Figure } from "./display.ts";
+import { textWidth } from "./text_width.ts";
 
 const libraries = () => Promise.all([import("vega"), import("vega-lite")]);
 
@@ -14,6 +15,7 @@ export function loadWhileWaiting(): void {
 /** The figure as an SVG document. */
 export async function toSvg(figure: Figure): Promise<string> {
   const [vega, { compile }] = await libraries();
+  (vega as unknown as { textMetrics: { width: unknown } }).textMetrics.width = textWidth;
   const view = new vega.View(vega.parse(compile(figure as never).spec), { renderer: "none" });
   try {
     return await view.toSVG();

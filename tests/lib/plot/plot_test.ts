@@ -46,3 +46,20 @@ Deno.test("a result draws itself in a notebook, and a PNG has its text", async (
     P.toPng(P.figure({ width: 90, height: 30, data: { values: [{}] }, mark: { type: "text", text } }));
   assert((await lettered("Words")).length > (await lettered("")).length + 300);
 });
+
+const labelsOf = (svg) => Array.from(svg.matchAll(/opacity="1">([^<]+)<\/text>/g), ([, text]) => text);
+
+Deno.test("a logarithmic axis is labelled at round values, whatever its length", async () => {
+  for (const [y, wanted] of [[[0.045, 0.6], "0.05 0.1 0.2 0.5"], [[2e-7, 0.05], "1e-6 1e-5 1e-4 0.001 0.01"]]) {
+    const svg = await P.toSvg(P.lineChart({ x: "x", y: { label: "y", log: true }, series: [{ name: "n", y }] }));
+    assertStringIncludes(labelsOf(svg).join(" "), `x ${wanted} y`);
+  }
+});
+
+Deno.test("an axis title that fits its axis does not make the figure taller", async () => {
+  const heights = await Promise.all(["E", "Error and spread (means of 3 cycles)"].map(async (y) => {
+    const svg = await P.toSvg(P.lineChart({ x: "x", y, series: [{ name: "n", y: [1, 2] }] }));
+    return /height="(\d+)"/.exec(svg)[1];
+  }));
+  assertEquals(heights[0], heights[1]);
+});
