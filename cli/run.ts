@@ -12,6 +12,7 @@ import {
 import { type Command, formatColumns, warn } from "../lib/cli/command.ts";
 import { progressBar } from "../lib/cli/progress.ts";
 import { variableName } from "../lib/core/model.ts";
+import { keepingNothing } from "../lib/core/recycling.ts";
 import { InputError, RunError } from "../lib/errors.ts";
 import { csvLine } from "../lib/io/csv_writer.ts";
 import { protectInputs, readBytes, writeAtomically } from "../lib/io/files.ts";
@@ -60,13 +61,15 @@ function estimateRows(loaded: LoadedExperiment, { index, time, analysis, truth }
     : csvLine(["time", ...values.flatMap((_, i) => parts.map((part) => `${variableName(model, i)}_${part}`))]) + line;
 }
 
+type Watcher = NonNullable<RunOptions["onStep"]>;
+
 /** Says, after each cycle, whether a checkpoint is due, and saves it. */
 function checkpointer(
   folder: RunFolder,
   cycles: number,
   seconds: number | undefined,
   eager: boolean,
-): NonNullable<RunOptions["onStep"]> {
+): Watcher {
   const least = 1000 * (seconds ?? (eager ? 0 : 1));
   let due = performance.now() + least;
   return (step, snapshot) => {
@@ -87,11 +90,11 @@ function runInto(folder: RunFolder | undefined, loaded: LoadedExperiment, checkp
     return experiment.run(filter, {
       scores: scores ?? (folder && hasTruth ? ["crps", "ranks"] : undefined),
       ...folder && { keep, keepLast: Math.max(200, Math.floor(KEPT_VALUES / keep.length)), resume: folder.resumed },
-      onStep(step, snapshot): void {
+      onStep: keepingNothing<Watcher>((step, snapshot) => {
         folder?.append(estimateRows(loaded, step));
         checkpoint?.(step, snapshot);
         progress.update(step.index + 1);
-      },
+      }),
     });
   } catch (error) {
     if (error instanceof RunError) {

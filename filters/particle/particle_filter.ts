@@ -4,8 +4,9 @@ import { moments } from "../../lib/core/ensemble.ts";
 import { applyBounds, integrate, type Model, type Space } from "../../lib/core/model.ts";
 import { type Batch, residualsOf } from "../../lib/core/observations.ts";
 import type { Options, Settings } from "../../lib/core/options.ts";
+import { forgetsOldMembers, lastingCopy } from "../../lib/core/recycling.ts";
 import { effectiveSize, hasCollapsed, normalizeLogWeights } from "../../lib/core/weights.ts";
-import { type Matrix, requireLength, selectColumns, temporary } from "../../lib/math/matrix.ts";
+import { type Matrix, requireLength, selectColumns, temporary, temporaryCopy } from "../../lib/math/matrix.ts";
 import { scoped } from "../../lib/wasm/memory.ts";
 import { initialMembers, MEMBERS, replaceMembers } from "../ensemble/ensemble_filter.ts";
 import { type Resampler, resamplerOf, type ResamplingName } from "./resampling.ts";
@@ -24,10 +25,10 @@ export interface Proposal {
   move(particles: Matrix, cycle: Cycle): Float64Array;
 }
 
-/** The log density of the batch given each particle. */
+/** The log density of the batch given each particle. The particles are lent for the call. */
 export type Likelihood = (particles: Matrix, batch: Batch, space: Space) => Float64Array;
 
-/** Separates, in place, the copies that resampling made. `weighted` is the estimate that they were drawn from. */
+/** Separates, in place, the copies that resampling made. `weighted` is the estimate that they were drawn from. Both are lent. */
 export type Rejuvenation = (particles: Matrix, weighted: Estimate, space: Space, context: AnalysisContext) => void;
 
 /** The options of every filter that resamples weighted particles. */
@@ -107,13 +108,15 @@ export function particleFilter(settings: Settings, parts: ParticleParts): Filter
   const likelihood: Likelihood = parts.likelihood ?? observationLikelihood;
   const resample = resamplerOf(parts.resampling ?? PARTICLES.options.resampling.default);
 
+  /** It runs inside a scope. */
   function analyze(state: ParticleState, space: Space, context: AnalysisContext, threshold: number): Estimate {
     const { members, logWeights: old, correction } = state, n = members.columns, equal = -Math.log(n);
-    const logWeights = context.batch.values.length ? likelihood(members, context.batch, space) : new Float64Array(n);
+    const working = temporaryCopy(members);
+    const logWeights = context.batch.values.length ? likelihood(working, context.batch, space) : new Float64Array(n);
     requireLength(logWeights, n, "weigh the particles");
     for (let j = 0; j < n; j++) logWeights[j] += (old ? old[j] : equal) + (correction ? correction[j] : 0);
     const { weights, logTotal } = normalizeLogWeights(logWeights), informed = context.batch.values.length || correction;
-    const estimate = { ...moments(members, weights), members, weights, logLikelihood: informed ? logTotal : 0 };
+    const estimate = { ...moments(working, weights), members, weights, logLikelihood: informed ? logTotal : 0 };
     state.correction = undefined;
     const size = reportWeights(weights, context);
     // Copies of one particle have equal weights, so the effective size cannot show this collapse.
@@ -123,7 +126,8 @@ export function particleFilter(settings: Settings, parts: ParticleParts): Filter
       context.warn("The particles have collapsed onto one state. Add model noise or jitter, or use more particles.");
     }
     if (size <= threshold * n && informed) {
-      state.members = selectColumns(members, resample(weights, context.random));
+      const parents = resample(weights, context.random);
+      state.members = lastingCopy(state, selectColumns(working, parents, temporary(members.rows, parents.length)));
       state.logWeights = undefined;
       rejuvenation?.(state.members, estimate, space, context);
       applyBounds(state.members, space.bounds);
@@ -135,13 +139,13 @@ export function particleFilter(settings: Settings, parts: ParticleParts): Filter
 
   const analysis: Analysis = {
     update(members, space, context): number | undefined {
-      const state = { members }, { logLikelihood } = analyze(state, space, context, 1);
+      const state = { members }, { logLikelihood } = scoped(() => analyze(state, space, context, 1));
       members.data.set(state.members.data);
       return logLikelihood;
     },
   };
 
-  return {
+  return forgetsOldMembers<Filter<ParticleState>>({
     settings,
     looksAhead: proposal !== undefined,
     conditionsNoise: proposal?.conditionsNoise,
@@ -155,6 +159,6 @@ export function particleFilter(settings: Settings, parts: ParticleParts): Filter
         if (proposal) state.correction = proposal.move(particles, cycle).slice();
         else integrate(cycle.model, particles, cycle, cycle.random);
       }, state.logWeights && normalizeLogWeights(state.logWeights).weights),
-    analyze: (state, cycle) => analyze(state, cycle.model, cycle, resampleBelow),
-  };
+    analyze: (state, cycle) => scoped(() => analyze(state, cycle.model, cycle, resampleBelow)),
+  });
 }

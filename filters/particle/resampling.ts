@@ -3,6 +3,8 @@ import { InputError, NumericalError, shown } from "../../lib/errors.ts";
 import { checkedIndices } from "../../lib/math/matrix.ts";
 import type { Random } from "../../lib/math/random.ts";
 import { logEach, sum } from "../../lib/math/vector.ts";
+import { weightsKernels } from "../../lib/wasm/built/weights.ts";
+import { input, output, reserve, scoped, scratch } from "../../lib/wasm/memory.ts";
 import { metropolisResampling } from "./metropolis_resampling.ts";
 
 /** Draws `count` parents, by default as many as there are weights, each in proportion to its weight. */
@@ -10,18 +12,16 @@ export type Resampler = (weights: Float64Array, random: Random, count?: number) 
 
 /**
  * The particle under each of some rising positions in [0, 1], with the weights laid end to end. Whatever the rounding,
- * it is never out of range and never one of zero weight.
+ * it is never out of range and never one of zero weight. The positions may be overwritten.
  */
 export function parentsAt(weights: Float64Array, positions: Float64Array): Int32Array {
-  const total = sum(weights), parents = new Int32Array(positions.length);
-  if (!(total > 0 && total < Infinity)) throw new NumericalError(`Cannot resample: the weights sum to ${total}.`);
-  let last = weights.length - 1;
-  while (weights[last] === 0) last--;
-  for (let k = 0, parent = 0, reached = weights[0]; k < positions.length; k++) {
-    const position = positions[k] * total;
-    while (reached <= position && parent < last) reached += weights[++parent];
-    parents[k] = parent;
-  }
+  const { accumulate, parentsAt } = weightsKernels(), parents = new Int32Array(positions.length);
+  scoped(() => {
+    const sums = reserve(weights.length), total = accumulate(weights.length, input(weights), sums);
+    if (!(total > 0 && total < Infinity)) throw new NumericalError(`Cannot resample: the weights sum to ${total}.`);
+    const last = weights.findLastIndex((weight) => weight !== 0);
+    parentsAt(last, sums, positions.length, input(positions), output(parents));
+  });
   return parents;
 }
 
@@ -62,9 +62,11 @@ export function systematicResampling(
   random: Random,
   count: number = weights.length,
 ): Int32Array {
-  const positions = new Float64Array(count), offset = random.uniform();
-  for (let k = 0; k < count; k++) positions[k] = (k + offset) / count;
-  return parentsAt(weights, positions);
+  return scoped(() => {
+    const positions = scratch(count), offset = random.uniform();
+    for (let k = 0; k < count; k++) positions[k] = (k + offset) / count;
+    return parentsAt(weights, positions);
+  });
 }
 
 /** The whole part of each particle's expected number of copies, and independent draws for the rest. */

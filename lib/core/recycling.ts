@@ -5,7 +5,7 @@
 import { copyOf, type Matrix } from "../math/matrix.ts";
 import type { Filter } from "./filter.ts";
 
-/** The methods of filters that keep no members but their latest. A wrapper has other methods. */
+/** Watchers that keep nothing, and the methods of filters that keep no members but their latest. A wrapper has others. */
 const forgetful = new WeakSet<object>();
 /** For each state that may recycle, the last two matrices that it was given. */
 const recent = new WeakMap<object, Matrix[]>();
@@ -14,6 +14,17 @@ const recent = new WeakMap<object, Matrix[]>();
 export function forgetsOldMembers<F extends Pick<Filter, "forecast" | "analyze">>(filter: F): F {
   forgetful.add(filter.forecast).add(filter.analyze);
   return filter;
+}
+
+/** Notes that a watcher keeps nothing of a step beyond its cycle. */
+export function keepingNothing<Watcher extends object>(watcher: Watcher): Watcher {
+  forgetful.add(watcher);
+  return watcher;
+}
+
+/** Whether a run's watcher, if it has one, might hold on to the arrays of a step. */
+export function mayKeepSteps(watcher?: object): boolean {
+  return watcher !== undefined && !forgetful.has(watcher);
 }
 
 /** Promises that the caller keeps no estimate of this state beyond its cycle. */
@@ -26,8 +37,9 @@ export function allowRecycling(filter: Filter, state: unknown): void {
 export function lastingCopy(state: object, members: Matrix): Matrix {
   const copies = recent.get(state);
   if (!copies) return copyOf(members);
-  const oldest = copies.length < 2 ? copyOf(members) : copies.shift()!;
-  oldest.data.set(members.data);
+  let oldest = copies.length < 2 ? undefined : copies.shift();
+  if (oldest?.columns === members.columns) oldest.data.set(members.data);
+  else oldest = copyOf(members);
   copies.push(oldest);
   return oldest;
 }

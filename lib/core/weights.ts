@@ -1,6 +1,9 @@
 /** Importance weights. */
 import { NumericalError } from "../errors.ts";
-import { dot, expEach, sum } from "../math/vector.ts";
+import { zeros } from "../math/allocation.ts";
+import { dot } from "../math/vector.ts";
+import { weightsKernels } from "../wasm/built/weights.ts";
+import { input, output, scoped } from "../wasm/memory.ts";
 
 /**
  * Weights that sum to 1, from their logarithms, and the logarithm of their old sum. It copes with logarithms that would
@@ -13,21 +16,19 @@ import { dot, expEach, sum } from "../math/vector.ts";
  * ```
  */
 export function normalizeLogWeights(logWeights: Float64Array): { weights: Float64Array; logTotal: number } {
-  let largest = -Infinity;
-  for (let j = 0; j < logWeights.length; j++) {
-    if (!(logWeights[j] < Infinity)) {
-      throw new NumericalError(`The log weight of particle ${j + 1} is ${logWeights[j]}.`);
+  return scoped(() => {
+    const { greatest, normalize } = weightsKernels(), count = logWeights.length, logs = input(logWeights);
+    const largest = greatest(count, logs);
+    if (!(largest < Infinity)) {
+      const bad = logWeights.findIndex((value) => !(value < Infinity));
+      throw new NumericalError(`The log weight of particle ${bad + 1} is ${logWeights[bad]}.`);
     }
-    if (logWeights[j] > largest) largest = logWeights[j];
-  }
-  if (largest === -Infinity) {
-    throw new NumericalError("Every particle has zero weight: none could give these observations.");
-  }
-  const weights = new Float64Array(logWeights.length);
-  for (let j = 0; j < weights.length; j++) weights[j] = logWeights[j] - largest;
-  const total = sum(expEach(weights, weights)), share = 1 / total;
-  for (let j = 0; j < weights.length; j++) weights[j] *= share;
-  return { weights, logTotal: largest + Math.log(total) };
+    if (largest === -Infinity) {
+      throw new NumericalError("Every particle has zero weight: none could give these observations.");
+    }
+    const weights = zeros(count);
+    return { weights, logTotal: largest + Math.log(normalize(count, logs, largest, output(weights))) };
+  });
 }
 
 /** The effective sample size of weights that sum to 1: from 1, for a collapse, to their number. */

@@ -1,8 +1,9 @@
 /** An experiment: a problem on which any number of filters can be run and scored. */
 import { InputError } from "../errors.ts";
 import type { Filter } from "../core/filter.ts";
-import { allowRecycling } from "../core/recycling.ts";
+import { allowRecycling, mayKeepSteps } from "../core/recycling.ts";
 import { type Options, resolveOptions } from "../core/options.ts";
+import { pooled } from "../math/allocation.ts";
 import { displayable } from "../plot/display.ts";
 import { VERSION } from "../version.ts";
 import { DivergenceError, type Position, type Problem, type Step, type StepOptions, stepThrough } from "./cycle.ts";
@@ -109,13 +110,18 @@ function run(design: Design, filter: Filter, options: RunOptions): Result {
   });
   const began = performance.now(), seconds = () => (resume?.seconds ?? 0) + (performance.now() - began) / 1000;
   let diverged: Result["diverged"];
-  try {
+  const watched = mayKeepSteps(onStep);
+  function goThrough(): void {
     for (const step of steps) {
       record(recording, step);
       const { index, time, state } = step;
-      if (!onStep) allowRecycling(filter, state);
-      else onStep(step, () => structuredClone({ position: { index, time, state }, recording, seconds: seconds() }));
+      if (!watched) allowRecycling(filter, state);
+      onStep?.(step, () => structuredClone({ position: { index, time, state }, recording, seconds: seconds() }));
     }
+  }
+  try {
+    // A watcher may keep any vector of a step, and with it a whole slab.
+    watched ? goThrough() : pooled(goThrough);
   } catch (error) {
     if (!(error instanceof DivergenceError)) throw error;
     diverged = { cycle: error.cycle, time: error.time, cause: error.cause };

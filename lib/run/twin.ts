@@ -3,7 +3,7 @@ import { InputError, NumericalError, shown } from "../errors.ts";
 import { integrate, type Model, spansOf } from "../core/model.ts";
 import { type Options, resolveOptions, settingsOf } from "../core/options.ts";
 import { priorOf, type PriorOptions } from "../core/prior.ts";
-import { pooled } from "../math/allocation.ts";
+import { duplicate, pooled } from "../math/allocation.ts";
 import { asColumn, requireLength } from "../math/matrix.ts";
 import { Random } from "../math/random.ts";
 import { broadcast, firstNonFinite } from "../math/vector.ts";
@@ -102,7 +102,9 @@ export function twin(options: TwinOptions): Experiment<TwinResult> {
     throw new InputError('Cannot use both "initial" and "initialStd".');
   }
   const project = (state: Float64Array) =>
-    options.project ? options.project(state.slice()) : state.slice(0, model.size);
+    options.project
+      ? options.project(state.slice())
+      : duplicate(truth.size > model.size ? state.subarray(0, model.size) : state);
   const truthStreams = new Random(options.truthSeed ?? seed).fork("truth"),
     interval = observations.everySteps * model.dt;
   spansOf(truth, { start: 0, end: interval });

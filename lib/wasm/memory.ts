@@ -20,7 +20,19 @@ let memory: WebAssembly.Memory | undefined;
 let buffer: ArrayBufferLike;
 /** Scratch grows up from the bottom to `top`; what is kept for good grows down from the end to `ceiling`. */
 let top = BOTTOM, ceiling = 0, depth = 0;
-const writeBacks: KernelArray[] = [];
+/** Pairs of an array and its copy in kernel memory. Only the first `waiting` count, since resizing the list is slow. */
+const writeBacks: KernelArray[] = [], NOTHING = new Float64Array(0);
+let waiting = 0;
+
+/**
+ * Views that were handed out lately, by a hash of their place. A filter asks for the same ones in every cycle, and both
+ * making a view and asking for its `buffer` cost as much as a short kernel call.
+ */
+const VIEWS = 1024;
+const doubleViews = new Array<Float64Array>(VIEWS).fill(NOTHING);
+const integerViews = new Array<Int32Array>(VIEWS).fill(new Int32Array(0));
+const slotOf = (address: number, length: number): number =>
+  Math.imul((address >>> 6) + 64007 * length | 0, 0x9e3779b1) >>> 22;
 
 /** The memory, reserved on first use. Where the address space is limited, it is halved until it fits. */
 export function sharedMemory(): WebAssembly.Memory {
@@ -66,35 +78,47 @@ export function reserveForGood(bytes: number): number {
 
 /** Runs `body`, copies its outputs back, and releases all kernel memory that it took. */
 export function scoped<T>(body: () => T): T {
-  const mark = top, pending = writeBacks.length;
+  const mark = top, pending = waiting;
   if (!memory) sharedMemory();
   depth++;
   try {
     const result = body();
-    for (let i = pending; i < writeBacks.length; i += 2) writeBacks[i].set(writeBacks[i + 1]);
+    for (let i = pending; i < waiting; i += 2) writeBacks[i].set(writeBacks[i + 1]);
     return result;
   } finally {
     depth--;
     top = mark;
-    if (writeBacks.length !== pending) writeBacks.length = pending;
+    while (waiting > pending) writeBacks[--waiting] = NOTHING;
   }
 }
 
 /** An array with undefined contents that kernels use without copying. It must not outlive the scope. */
 export function scratch(length: number): Float64Array {
-  const address = reserve(length);
-  return new Float64Array(buffer, address, length);
+  const address = reserve(length), slot = slotOf(address, length), known = doubleViews[slot];
+  if (known.byteOffset === address && known.length === length) return known;
+  return doubleViews[slot] = new Float64Array(buffer, address, length);
 }
 
 /** The same for whole numbers. */
 export function scratchIntegers(length: number): Int32Array {
-  const address = reserve(length / 2);
-  return new Int32Array(buffer, address, length);
+  const address = reserve(length / 2), slot = slotOf(address, length), known = integerViews[slot];
+  if (known.byteOffset === address && known.length === length) return known;
+  return integerViews[slot] = new Int32Array(buffer, address, length);
+}
+
+function isResident(array: KernelArray): boolean {
+  const address = array.byteOffset;
+  return address >= BOTTOM && (doubleViews[slotOf(address, array.length)] === array || array.buffer === buffer);
+}
+
+function writeBack(array: KernelArray, copy: KernelArray): void {
+  writeBacks[waiting++] = array;
+  writeBacks[waiting++] = copy;
 }
 
 /** `array` itself if it lies in kernel memory, or else a copy there that lasts until the scope ends. */
 export function resident<T extends KernelArray>(array: T): T {
-  if (array.buffer === buffer) return array;
+  if (isResident(array)) return array;
   const copy = twinOf(array);
   copy.set(array);
   return copy;
@@ -111,15 +135,15 @@ export function input(array: KernelArray): number {
 
 /** The address at which a kernel writes all of `array`. The values arrive when the scope ends. */
 export function output(array: KernelArray): number {
-  if (array.buffer === buffer) return array.byteOffset;
+  if (isResident(array)) return array.byteOffset;
   const copy = twinOf(array);
-  writeBacks.push(array, copy);
+  writeBack(array, copy);
   return copy.byteOffset;
 }
 
 /** The address at which a kernel updates `array`. The values arrive when the scope ends. */
 export function inout(array: KernelArray): number {
   const copy = resident(array);
-  if (copy !== array) writeBacks.push(array, copy);
+  if (copy !== array) writeBack(array, copy);
   return copy.byteOffset;
 }
