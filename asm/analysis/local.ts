@@ -5,7 +5,7 @@
 import { bytes, get, getInt, put, putInt } from "../simd";
 import { gemm, symmetricProduct } from "../linalg/gemm";
 import { affine, axpy, copy, fill, sum, transpose } from "../vector/blas";
-import { combine, INVERSE, iterate, LANES, MOST_STEPS, ROOT, ROW, SMALL_ROWS, solveSmall } from "./lanczos";
+import { combine, iterate, LANES, MOST_STEPS, ROW, SMALL_ROWS, solveSmall } from "./lanczos";
 import { thinWork, transformDomain, updateRowThinly } from "./transform";
 
 /** Doubles of `work` that `transformDomains` needs, when no domain has more than `most` observations. */
@@ -28,7 +28,7 @@ export function transformDomains(
 }
 
 /**
- * Lists in `union` the observations that any of the tile's domains uses, and writes the roots of each lane's weights
+ * Lists in `union` the observations that any of the tile's domains uses, and writes each lane's weights
  * to `taper`. `slots` maps an observation to its place in the list; it needs no clearing, as stale entries fail the
  * check against the list.
  */
@@ -50,7 +50,6 @@ function unite(
       put(taper, slot * LANES + lane, get(weights, k));
     }
   }
-  for (let at = taper; at < taper + count * ROW; at += 16) v128.store(at, f64x2.sqrt(v128.load(at)));
   return count;
 }
 
@@ -64,7 +63,8 @@ function tileIncrements(
   count: i32, members: i32, anomalies: usize, union: usize, taper: usize, s: usize, d: usize, rules: usize, work: usize,
 ): bool {
   const row = bytes(members), area = <usize>count * ROW;
-  const small = work, thin = small + SMALL_ROWS * ROW, tapered = thin + members * ROW, basis = tapered + area;
+  const small = work, thin = small + SMALL_ROWS * ROW, tapered = thin + members * ROW;
+  const root = tapered + area + 3 * ROW, basis = root + area + 3 * ROW;
   const y = basis + (MOST_STEPS + 1) * area, localD = y + count * row, transposed = localD + bytes(count);
   const gram = gramPays(count, members) ? transposed + count * row : 0;
   for (let k = 0; k < count; k++) {
@@ -79,11 +79,10 @@ function tileIncrements(
   gemm(count, LANES, members, 1, y, row, 8, thin, ROW, 0, basis, ROW);
   const steps = iterate(count, members, y, gram, taper, basis, tapered, thin, small);
   if (!steps || !solveSmall(steps, small, rules)) return false;
-  combine(count, steps, basis, small + INVERSE, taper, tapered);
+  combine(count, steps, basis, small, taper, tapered, root);
   gemm(1, LANES, count, 1, localD, 0, 8, tapered, ROW, 0, thin, 0);
   for (let lane = 0; lane < LANES; lane++) fill(members, get(thin, lane), anomalies + lane * row);
-  combine(count, steps, basis, small + ROOT, taper, tapered);
-  gemm(LANES, members, count, 1, tapered, 8, ROW, y, row, 1, anomalies, row);
+  gemm(LANES, members, count, 1, root, 8, ROW, y, row, 1, anomalies, row);
   return true;
 }
 
@@ -92,15 +91,15 @@ function tileIncrements(
 
 /** Doubles of `work` that `updateTiles` needs. `reach` bounds the observations of one tile. */
 export function tileWork(members: i32, observations: i32, reach: i32): f64 {
-  const iteration = <f64>LANES * (SMALL_ROWS + members) + <f64>reach * (LANES * (MOST_STEPS + 2) + 2 * members + 1) +
+  const iteration = <f64>LANES * (SMALL_ROWS + members + 6) + <f64>reach * (LANES * (MOST_STEPS + 3) + 2 * members + 1) +
     <f64>reach * min(reach, 2 * members);
   const fallback = reach <= mostForThin(members) ? thinWork(members, reach) : domainWork(members, reach);
   return observations + (LANES + 1.0) * reach + LANES * members + 4 + max(iteration, fallback);
 }
 
 /**
- * Updates tiles of six rows without forming a transform. With x a row's anomalies and u = D Y x, its mean moves by
- * d^T D (I + K)^-1 u and its anomalies by Y^T D g(K) u; see lanczos.ts. Neighbouring rows see nearly the same
+ * Updates tiles of six rows without forming a transform. With x a row's anomalies and u = Y x, its mean moves by
+ * d^T W (I + K)^-1 u and its anomalies by Y^T W g(K) u; see lanczos.ts. Neighbouring rows see nearly the same
  * observations, so working on their union turns six matrix-vector products into one matrix product.
  * `domains` gives the domain of each entry of `rows`.
  */
