@@ -1,8 +1,8 @@
 // The symmetric inverse square root, from matrix products alone when the matrix is well conditioned.
 //
 // Scaled Newton-Schulz steps (Higham 2008, chapter 6) squeeze the spectrum toward 1 while keeping
-// A^-1/2 = Z M^-1/2. Once it is narrow, a polynomial close to Chebyshev's for M^-1/2 is summed in blocks of four powers
-// (Paterson and Stockmeyer 1973). All these matrices commute, so each product is symmetric and costs half.
+// A^-1/2 = Z M^-1/2. Once it is narrow, a polynomial close to Chebyshev's for M^-1/2 is evaluated as a difference of two
+// squares. All these matrices commute, so each product is symmetric and costs half.
 import { bytes, fma, get, mul, put, splat, storeLanes } from "../simd";
 import { addToDiagonal, axpy, copy, dot, scale } from "../vector/blas";
 import { symmetricEigen } from "./eigen";
@@ -10,7 +10,7 @@ import { symmetricProduct } from "./gemm";
 
 /** Past this condition number the eigensolver is as fast, and more accurate. */
 const WORST_CONDITION = 200.0;
-/** With a spectrum this close to 1, four blocks of the series reach rounding level. */
+/** With a spectrum this close to 1, a polynomial of degree 16 reaches rounding level. */
 const SERIES_RADIUS = 0.3;
 /** The last power that counts in the binomial series at that radius. */
 const MOST_TERMS = 31;
@@ -37,39 +37,80 @@ function economize(degree: i32, radius: f64, out: usize): void {
   }
 }
 
-/** out = c0 I + c1 T + c2 T^2 + c3 T^3 + `fourth` T^4, from the four matrices at `powers`. */
-function block(size: i32, powers: usize, c: usize, fourth: f64, out: usize): void {
-  const area = bytes(size * size), c1 = splat(get(c, 1)), c2 = splat(get(c, 2)), c3 = splat(get(c, 3)), c4 = splat(fourth);
-  for (let i: usize = 0; i < area; i += 16) {
-    const at = powers + i, low = fma(c2, v128.load(at + area), mul(c1, v128.load(at)));
-    storeLanes(out + i, fma(c4, v128.load(at + 3 * area), fma(c3, v128.load(at + 2 * area), low)), i + 8 < area);
+/**
+ * Finds the polynomial `root`, of the given degree, whose square has the upper half of the coefficients of p. Adds
+ * `lift` to its constant term, and replaces p by root^2 - p.
+ */
+function extractRoot(degree: i32, p: usize, lift: f64, root: usize): void {
+  const top = sqrt(get(p, 2 * degree));
+  put(root, degree, top);
+  for (let k = degree - 1; k >= 0; k--) {
+    let rest = get(p, degree + k);
+    for (let i = k + 1; i < degree; i++) rest -= get(root, i) * get(root, degree + k - i);
+    put(root, k, rest * (0.5 / top));
   }
-  addToDiagonal(size, get(c, 0), out);
+  put(root, 0, get(root, 0) + lift);
+  for (let k = 0; k <= degree; k++) {
+    let square: f64 = 0;
+    for (let i = 0; i <= k; i++) square += get(root, i) * get(root, k - i);
+    put(p, k, square - get(p, k));
+  }
+}
+
+/** Coefficient k of a polynomial, in both lanes. */
+@inline function coefficient(c: usize, k: i32, degree: i32): v128 { return splat(k <= degree ? get(c, k) : 0); }
+
+/**
+ * Two polynomials in T, of a degree from 2 to 4, in one pass over the powers. The first is written to `first`. The second is
+ * written to `second`, which may be T itself, after `base` is added to it if `adding` is set.
+ */
+@inline function polynomials(
+  size: i32, degree: i32, powers: usize, a: usize, first: usize, b: usize, adding: bool, base: usize, second: usize,
+): void {
+  const area = bytes(size * size), square = powers + area;
+  const cube = degree > 2 ? square + area : square, fourth = degree > 3 ? cube + area : square;
+  const a1 = splat(get(a, 1)), a2 = splat(get(a, 2)), a3 = coefficient(a, 3, degree), a4 = coefficient(a, 4, degree);
+  const b1 = splat(get(b, 1)), b2 = splat(get(b, 2)), b3 = coefficient(b, 3, degree), b4 = coefficient(b, 4, degree);
+  for (let i: usize = 0; i < area; i += 16) {
+    const t1 = v128.load(powers + i), t2 = v128.load(square + i), t3 = v128.load(cube + i), t4 = v128.load(fourth + i);
+    const linear = adding ? fma(b1, t1, v128.load(base + i)) : mul(b1, t1);
+    storeLanes(first + i, fma(a4, t4, fma(a3, t3, fma(a2, t2, mul(a1, t1)))), i + 8 < area);
+    storeLanes(second + i, fma(b4, t4, fma(b3, t3, fma(b2, t2, linear))), i + 8 < area);
+  }
+  addToDiagonal(size, get(a, 0), first);
+  addToDiagonal(size, get(b, 0), second);
 }
 
 /**
  * Writes `factor` (I - radius T)^-1/2 to `out`, given T, whose spectrum lies in [-1, 1], and its square in the first
- * two of four matrices at `powers`.
+ * two of four matrices at `powers`. With the powers up to s, a polynomial of degree 4 s is (Q + E) (Q - E) + F, where Q
+ * has degree 2 s, E has s and F less, and that takes only two more products. `p` holds 32 doubles.
  */
-function series(size: i32, radius: f64, factor: f64, powers: usize, out: usize, spare: usize, coefficients: usize): void {
-  const area = bytes(size * size), blocks = radius < 0.004 ? 1 : radius < 0.066 ? 2 : radius < 0.19 ? 3 : 4;
-  economize(4 * blocks, radius, coefficients);
-  scale(4 * blocks + 1, factor, coefficients, coefficients);
-  product(size, powers, powers + area, 0, powers + 2 * area);
-  product(size, powers + area, powers + area, 0, powers + 3 * area);
-  for (let k = blocks - 1; k >= 0; k--) {
-    const sum = k & 1 ? spare : out, first = k == blocks - 1;
-    block(size, powers, coefficients + bytes(4 * k), first ? get(coefficients, 4 * blocks) : 0, sum);
-    if (!first) product(size, powers + 3 * area, k & 1 ? out : spare, 1, sum);
-  }
+function series(size: i32, radius: f64, factor: f64, powers: usize, out: usize, spare: usize, p: usize): void {
+  const area = bytes(size * size), s = radius < 0.066 ? 2 : radius < 0.19 ? 3 : 4, q = p + bytes(17), e = q + bytes(9);
+  economize(4 * s, radius, p);
+  extractRoot(2 * s, p, 0.5, q);
+  extractRoot(s, p, 0, e);
+  for (let k = 2; k < s; k++) product(size, powers, powers + (k - 1) * area, 0, powers + k * area);
+  // Q + E is its powers below s, plus T^s times the rest.
+  axpy(s + 1, 1, e, q);
+  const below = p + bytes(s + 1);
+  copy(s, q, below), put(below, s, 0), put(p, s, 0);
+  polynomials(size, s, powers, q + bytes(s), out, below, false, 0, spare);
+  product(size, powers + (s - 1) * area, out, 1, spare);
+  scale(s + 1, -2, e, e);
+  polynomials(size, s, powers, p, out, e, true, spare, powers);
+  symmetricProduct(size, size, factor, spare, bytes(size), 8, powers, bytes(size), factor, out);
 }
 
 /** Turns X, whose spectrum lies in [0, 2 half], into T = I - X / half at `t`, and X^2 after it into T^2. */
 function centre(size: i32, x: usize, half: f64, t: usize): void {
-  const count = size * size, square = t + bytes(count), inverse = 1 / half;
-  scale(count, -inverse, x, t);
-  scale(count, inverse * inverse, square, square);
-  axpy(count, 2, t, square);
+  const area = bytes(size * size), square = t + area, factor = splat(-1 / half), two = splat(2);
+  for (let i: usize = 0; i < area; i += 16) {
+    const scaled = mul(factor, v128.load(x + i));
+    storeLanes(square + i, fma(mul(factor, factor), v128.load(square + i), mul(two, scaled)), i + 8 < area);
+    storeLanes(t + i, scaled, i + 8 < area);
+  }
   addToDiagonal(size, 1, t);
   addToDiagonal(size, 1, square);
 }
