@@ -3,7 +3,7 @@
 //
 // The bits are SplitMix64's (Steele, Lea and Flood 2014). Normal draws use a ziggurat of 1024 layers (Marsaglia and
 // Tsang 2000), in which the layer and the position come from different bits.
-import { get, put } from "../simd";
+import { bytes, get, mul, put } from "../simd";
 import { exp, log } from "../vector/elementary";
 
 export const INCREMENT: u64 = 0x9E3779B97F4A7C15;
@@ -11,7 +11,8 @@ export const INCREMENT: u64 = 0x9E3779B97F4A7C15;
 const LAYERS = 1024;
 const TAIL_START = 4.0388498461095045;
 // The layers' widths and the density at each, at fixed addresses in the first page, which the allocator leaves alone.
-const WIDTHS: usize = 1024, HEIGHTS: usize = 10240;
+// CORES holds a pair for each layer: its width over 2^52, and the width of the layer above.
+const WIDTHS: usize = 1024, HEIGHTS: usize = 10240, CORES: usize = 20480;
 const TWO_TO_MINUS_52 = 2.220446049250313e-16;
 
 /** The generator's state at draw `index`. JavaScript passes the key in two halves. */
@@ -31,16 +32,17 @@ const TWO_TO_MINUS_52 = 2.220446049250313e-16;
 }
 
 @inline function layerOf(bits: u64): usize { return (<usize>bits & (LAYERS - 1)) << 3; }
-@inline function candidate(bits: u64): f64 {
-  return <f64>(<i64>bits >> 11) * TWO_TO_MINUS_52 * load<f64>(layerOf(bits), WIDTHS);
-}
+@inline function coreOf(bits: u64): usize { return (<usize>bits & (LAYERS - 1)) << 4; }
+@inline function signedPlace(bits: u64): f64 { return <f64>(<i64>bits >> 11); }
+@inline function candidate(bits: u64): f64 { return signedPlace(bits) * load<f64>(coreOf(bits), CORES); }
+@inline function inCore(bits: u64, x: f64): bool { return abs(x) < load<f64>(coreOf(bits), CORES + 8); }
 
 /** The 0.4% of draws that fall outside their layer's core. Further bits come from a stream keyed by the first. */
 function normalOutsideCore(bits: u64): f64 {
   let state = bits;
   while (true) {
     const layer = layerOf(bits), x = candidate(bits);
-    if (abs(x) < load<f64>(layer, WIDTHS + 8)) return x;
+    if (inCore(bits, x)) return x;
     while (layer == 0) {
       const excess = -log(uniformAt(state += INCREMENT)) / TAIL_START;
       if (-2 * log(uniformAt(state += INCREMENT)) > excess * excess) return copysign(TAIL_START + excess, x);
@@ -53,39 +55,42 @@ function normalOutsideCore(bits: u64): f64 {
 
 @inline export function normalAt(state: u64): f64 {
   const bits = scramble(state), x = candidate(bits);
-  return abs(x) < load<f64>(layerOf(bits), WIDTHS + 8) ? x : normalOutsideCore(bits);
+  return inCore(bits, x) ? x : normalOutsideCore(bits);
 }
 
-/** The inner loop holds no call, which would make V8 keep its variables on the stack. */
-@inline function writeNormals(
-  count: i32, state: u64, stateStep: u64, out: usize, outStep: usize, adding: bool, factor: f64,
-): void {
-  const end = out + count * outStep;
-  let at = out, next = state;
-  while (at < end) {
-    let bits: u64 = 0;
-    do {
-      bits = scramble(next);
-      const x = candidate(bits);
-      if (!(abs(x) < load<f64>(layerOf(bits), WIDTHS + 8))) break;
-      store<f64>(at, adding ? load<f64>(at) + factor * x : x);
-      next += stateStep, at += outStep;
-    } while (at < end);
-    if (at == end) break;
-    const rare = normalOutsideCore(bits);
-    store<f64>(at, adding ? load<f64>(at) + factor * rare : rare);
-    next += stateStep, at += outStep;
-  }
-}
+// The inner loops below hold no call, which would make V8 keep their variables on the stack.
 
-/** Writes `count` consecutive standard normal draws. */
+/** Writes `count` consecutive standard normal draws, two at a time. */
 export function normals(count: i32, state: u64, out: usize): void {
-  writeNormals(count, state, INCREMENT, out, 8, false, 1);
+  for (const end = out + bytes(count & ~1); out < end; out += 16, state += 2 * INCREMENT) {
+    do {
+      const a = scramble(state), b = scramble(state + INCREMENT);
+      const coreA = v128.load(coreOf(a), CORES), coreB = v128.load(coreOf(b), CORES);
+      const x = mul(f64x2(signedPlace(a), signedPlace(b)), f64x2.shuffle(coreA, coreB, 0, 2));
+      if (i64x2.bitmask(f64x2.lt(f64x2.abs(x), f64x2.shuffle(coreA, coreB, 1, 3))) != 3) break;
+      v128.store(out, x);
+      out += 16, state += 2 * INCREMENT;
+    } while (out < end);
+    if (out == end) break;
+    put(out, 0, normalAt(state)), put(out, 1, normalAt(state + INCREMENT));
+  }
+  if (count & 1) put(out, 0, normalAt(state));
 }
 
 /** Adds `factor` times draws whose states are `stateStep` apart to values whose addresses are `outStep` apart. */
 export function addNormals(count: i32, state: u64, stateStep: u64, factor: f64, out: usize, outStep: usize): void {
-  writeNormals(count, state, stateStep, out, outStep, true, factor);
+  for (const end = out + count * outStep; out < end; state += stateStep, out += outStep) {
+    let bits: u64 = 0;
+    do {
+      bits = scramble(state);
+      const x = candidate(bits);
+      if (!inCore(bits, x)) break;
+      store<f64>(out, load<f64>(out) + factor * x);
+      state += stateStep, out += outStep;
+    } while (out < end);
+    if (out == end) break;
+    store<f64>(out, load<f64>(out) + factor * normalOutsideCore(bits));
+  }
 }
 
 /** Fills the ziggurat's tables; once, before the first normal draw. */
@@ -100,4 +105,5 @@ export function prepareNormals(): void {
     put(HEIGHTS, i, get(HEIGHTS, i - 1) + area / get(WIDTHS, i - 1));
     put(WIDTHS, i, i < LAYERS ? sqrt(-2 * log(get(HEIGHTS, i))) : 0);
   }
+  for (let i = 0; i < LAYERS; i++) put(CORES, 2 * i, TWO_TO_MINUS_52 * get(WIDTHS, i)), put(CORES, 2 * i + 1, get(WIDTHS, i + 1));
 }

@@ -10,7 +10,6 @@ import type { Analysis, AnalysisContext } from "../../lib/core/filter.ts";
 import type { Localization } from "../../lib/core/localization.ts";
 import { applyBounds, type Space } from "../../lib/core/model.ts";
 import type { Options, Settings } from "../../lib/core/options.ts";
-import { zeros } from "../../lib/math/allocation.ts";
 import {
   addScaled,
   type Matrix,
@@ -25,6 +24,7 @@ import { multiply } from "../../lib/math/product.ts";
 import type { Random } from "../../lib/math/random.ts";
 import { meanPreservingRotation } from "../../lib/math/rotation.ts";
 import { broadcast, indicesUpTo } from "../../lib/math/vector.ts";
+import { scratch } from "../../lib/wasm/memory.ts";
 
 /** An estimator of the multiplicative inflation. Its state is plain data, and is saved with the filter's. */
 export interface InflationScheme<State = unknown> {
@@ -130,9 +130,9 @@ function watchGrowth(
   }
 }
 
-/** The difference between the first two members, which any analysis that reaches a row changes. */
+/** The difference between the first two members, which any analysis that reaches a row changes. It lasts for the scope. */
 function firstDifferences({ rows, columns, data }: Matrix): Float64Array {
-  const differences = zeros(rows);
+  const differences = scratch(rows);
   for (let i = 0; i < rows; i++) differences[i] = data[i * columns] - data[i * columns + 1];
   return differences;
 }

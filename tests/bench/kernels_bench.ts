@@ -59,12 +59,14 @@ for (const each of [S.expEach, S.logEach, S.sinEach]) {
 }
 
 for (const [size, members] of [[40, 40], [40, 1], [1000, 40], [10000, 40], [100000, 40], [100000, 1]]) {
-  const model = S.lorenz96({ size }), start = random.normals(size, members), steps = Math.ceil(4e6 / (size * members));
-  bench(
-    `lorenz96 ${size} x ${members}, 4e6 variable-steps`,
-    1,
-    () => model.advance.bind(null, temporaryCopy(start), { time: 0, steps, dt: 0.05 }),
-  );
+  const model = S.lorenz96({ size }), start = random.normals(size, members);
+  for (const steps of [1, 20]) {
+    bench(
+      `lorenz96 ${size} x ${members}, ${steps} step(s)`,
+      Math.ceil(4e6 / (size * members * steps)),
+      () => model.advance.bind(null, temporaryCopy(start), { time: 0, steps, dt: 0.05 }),
+    );
+  }
 }
 bench(
   "lorenz63, 1e6 member-steps",

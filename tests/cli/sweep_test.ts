@@ -1,7 +1,7 @@
 import { assert, assertAlmostEquals, assertEquals, assertRejects, assertStringIncludes } from "@std/assert";
 import { join } from "node:path";
 import * as S from "@sextant/sextant";
-import { readExperimentFile, sweep, tune } from "@sextant/sextant/experiments";
+import { plotSweep, readExperimentFile, sweep, tune } from "@sextant/sextant/experiments";
 import { limitInSeconds } from "../../lib/jobs/slurm_commands.ts";
 import { readRows } from "../support/analysis_files.ts";
 import { inFolder, ROOT, sextant } from "../support/process.ts";
@@ -138,4 +138,13 @@ Deno.test("bad settings are refused before anything runs, and --slurm says when 
     Infinity,
     Infinity,
   ]);
+});
+
+Deno.test("a heat map of more than 40 values a side shows the best of each block", () => {
+  const xs = Array.from({ length: 90 }, (_, k) => k), scoreOf = (x) => x === 4 ? NaN : 10 + x - 2 * (x % 3 === 1);
+  const cells = xs.map((x) => ({ score: scoreOf(x) }));
+  const { title, ...figure } = plotSweep({ settings: { vary: { x: xs } }, goal: "rmse", cells });
+  const best = xs.filter((x) => x % 3 === 0).map((x) => x === 3 ? 13 : 9 + x);
+  assertStringIncludes(title, "blocks of 3 x 1");
+  assertEquals(figure.data.values.map(({ v }) => v), best);
 });

@@ -133,3 +133,22 @@ Deno.test("a reproduction gives the same tables on the cluster", () =>
     assertStringIncludes(cluster.stderr, "Submitted 10 job(s) in 2 task(s)");
     assertEquals(JSON.parse(cluster.stdout).tables, JSON.parse(local.stdout).tables);
   }));
+
+Deno.test("cells with equal settings are submitted once, and share their result", () =>
+  inFolder(FILES, async (folder) => {
+    const args = [
+      "sweep",
+      "e.json",
+      "--vary",
+      "model.rate=0.5,0.6,0.5",
+      "--json",
+      "--out",
+      "o",
+      "--slurm",
+      "--pack",
+      "2",
+    ];
+    const outcome = await sextant(args, folder), [first, other, again] = cellsOf(outcome).map(({ score }) => score);
+    assertStringIncludes(outcome.stderr, "2 job(s) in 1 task(s)");
+    assert(first === again && first !== other);
+  }));

@@ -5,11 +5,13 @@ const experiment = S.twin({ model: S.lorenz96({ size: 8 }), observations: S.obse
 const scores = ["crps", "ranks"], etkf = () => S.etkf({ members: 6, inflation: 1.1 });
 
 Deno.test("a run that nobody watches gives the same result as a watched one", () => {
-  const [alone, watched] = [undefined, () => {}].map((onStep) => ({
-    ...experiment.run(etkf(), { scores, onStep }),
-    seconds: 0,
-  }));
-  assertEquals(alone, watched);
+  for (const filter of [etkf(), S.sir({ members: 50, resampleBelow: 0.2, jitterStd: 0.1 })]) {
+    const [alone, watched] = [undefined, () => {}].map((onStep) => ({
+      ...experiment.run(filter, { scores, onStep }),
+      seconds: 0,
+    }));
+    assertEquals(alone, watched);
+  }
 });
 
 Deno.test("members that a watcher or a wrapping filter keeps are never overwritten", () => {
