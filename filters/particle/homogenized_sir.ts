@@ -66,9 +66,13 @@ export const HOMOGENIZED_SIR = {
 } as const;
 
 /** The options of {@linkcode homogenizedSir}. */
-export type HomogenizedSirOptions = Options<typeof HOMOGENIZED_SIR> & ParticleOptions & {
-  slowNoiseCovariance?: CovarianceLike;
-};
+export type HomogenizedSirOptions =
+  & Options<typeof HOMOGENIZED_SIR>
+  & Options<typeof MULTISCALE_AVERAGING>
+  & ParticleOptions
+  & {
+    slowNoiseCovariance?: CovarianceLike;
+  };
 
 const NAME = HOMOGENIZED_SIR.name, GUIDES = { optimal: optimalProposal(), control: optimalControlProposal() };
 

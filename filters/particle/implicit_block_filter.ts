@@ -12,6 +12,7 @@ import { quadraticMapSample, randomMapSample } from "../../lib/math/implicit_map
 import { asColumn, column, type Matrix, setColumn } from "../../lib/math/matrix.ts";
 import { along, type CurvedMinimum, newton } from "../../lib/math/newton.ts";
 import { dot } from "../../lib/math/vector.ts";
+import type { WEAK_CONSTRAINT_FOUR_D_VAR } from "../variational/weak_constraint_4dvar.ts";
 import { observedWindow, reportFailures, WINDOW_SEARCH, type WindowCost } from "../variational/window_cost.ts";
 import { additiveNoiseOf } from "./conditioned_noise.ts";
 import { particleFilter, type ParticleOptions, PARTICLES, type ParticleState } from "./particle_filter.ts";
@@ -36,7 +37,10 @@ export const IMPLICIT_BLOCK_FILTER = {
 } as const;
 
 /** The options of {@linkcode implicitBlockFilter}. */
-export type ImplicitBlockOptions = ParticleOptions & Options<typeof IMPLICIT_BLOCK_FILTER>;
+export type ImplicitBlockOptions =
+  & ParticleOptions
+  & Options<typeof IMPLICIT_BLOCK_FILTER>
+  & Options<typeof WEAK_CONSTRAINT_FOUR_D_VAR>;
 
 /** What {@linkcode implicitBlockFilter} carries. */
 export interface ImplicitBlockState extends ParticleState {

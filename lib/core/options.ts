@@ -79,8 +79,13 @@ export type MarkedOptions<S extends Schema, Mark> = {
   [K in keyof S["options"] as S["options"][K] extends Mark ? K : never]: OptionValue<S["options"][K]>;
 };
 
-/** The options object that a schema describes. */
-export type Options<S extends Schema> = Partial<MarkedOptions<S, unknown>> & MarkedOptions<S, { required: true }>;
+/**
+ * The options object that a schema describes. In a packed release, an option that parts share has lost its type and
+ * matches any mark, even `never`. It must not pass for required.
+ */
+export type Options<S extends Schema> =
+  & Partial<MarkedOptions<S, unknown>>
+  & Omit<MarkedOptions<S, { required: true }>, keyof MarkedOptions<S, never>>;
 
 /** What was chosen for a part, as plain data. Results record it. */
 export type Settings = { readonly name: string; readonly [option: string]: unknown };

@@ -41,7 +41,9 @@ export const OBSERVATION_TABLE = {
 export type ObservationTableOptions = Options<typeof OBSERVATION_TABLE> & TableOptions & {
   rename?: Record<string, string>;
   errorStd?: number | readonly number[] | Record<string, number>;
-  errorLaw?: "gaussian" | "laplace" | "student";
+  errorLaw?: "gaussian" | "laplace" | "student" | "mixture";
+  mixtureWeights?: ArrayLike<number>;
+  mixtureOffsets?: ArrayLike<number>;
   degreesOfFreedom?: number;
   /** When the run starts, as a number or a date like those in the table. */
   start?: number | string;

@@ -28,6 +28,8 @@ if tar tzf "$work/sextant.tgz" | grep -E '^package/scripts/[a-z]+[0-9]{4}-[^/]*(
 mkdir "$work/packed" && cd "$work/packed"
 echo '{ "type": "module" }' >package.json
 npm install --silent --no-audit --no-fund "$work/sextant.tgz"
+"$DENO" run -A --config "$checkout/deno.json" "$checkout/tests/interop/option_types.ts" >options.ts
+"$DENO" check --quiet options.ts
 use "$DENO" run -A npm:@sextant/sextant/cli
 
 echo "From a clone"
