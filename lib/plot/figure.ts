@@ -40,7 +40,7 @@ const CONFIG = {
   font: "Arimo, Arial, Helvetica, sans-serif",
   view: { stroke: "#bbb" },
   title: { fontSize: 13, anchor: "start", limit: 900 },
-  axis: { labelFontSize: 11, titleFontSize: 12, titleFontWeight: "normal", gridColor: "#eee" },
+  axis: { labelFontSize: 11, titleFontSize: 12, titleFontWeight: "normal", gridColor: "#eee", labelSeparation: 3 },
   legend: { labelFontSize: 11, titleFontSize: 12, titleFontWeight: "normal", labelLimit: 300 },
   range: { category: PALETTE },
   aria: false,

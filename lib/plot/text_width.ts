@@ -10,12 +10,14 @@ interface TextItem {
   limit?: number;
 }
 
-/** The widths in em of classes of characters, a little generous. The first that matches counts. */
-const WIDTHS: [RegExp, number][] = [[/[ijl .,:;!|'ftI/[\]]/, 0.29], [/[r()-]/, 0.35], [/[mwMW%]/, 0.9], [
-  /[A-Z]/,
-  0.73,
-]];
-const OTHERS = 0.58, BOLD = 1.08;
+/** The widths in em of classes of characters, with room for the wider font that a browser may fall back on. */
+const WIDTHS: [RegExp, number][] = [
+  [/[ijl .,:;!|'I]/, 0.3],
+  [/[frt()/[\]-]/, 0.39],
+  [/[mwMW%=+±−]/, 0.9],
+  [/[A-Z]/, 0.72],
+];
+const OTHERS = 0.63, BOLD = 1.1;
 
 /** The width in pixels, up to the limit at which the text is cut. */
 export function textWidth({ fontSize = 11, fontWeight, limit = 0 }: TextItem, text: unknown): number {
