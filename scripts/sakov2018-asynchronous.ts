@@ -1,7 +1,7 @@
 /** Demonstrates Sakov and Bocquet (2018): the asynchronous EnKF with additive model error. */
 import { average } from "@sextant/sextant";
 import { barChart } from "@sextant/sextant/plot";
-import { type Claim, type Paper, reproduce, type Section } from "@sextant/sextant/report";
+import { asPublished, type Claim, ourCheck, type Paper, reproduce, type Section } from "@sextant/sextant/report";
 import { type Method, METHODS, trial } from "./sakov2018-asynchronous/jobs.ts";
 import { ablation, exact } from "./sakov2018-asynchronous/linear_sections.ts";
 
@@ -73,8 +73,7 @@ const lorenz: Section<SizeName> = {
   },
 };
 
-const theory = (statement: string): Claim => ({ statement, basis: "published", published: "exact" });
-const ours = (statement: string): Claim => ({ statement, basis: "ours" });
+const theory = (statement: string): Claim => asPublished(statement, "exact");
 
 export const paper: Paper<SizeName> = {
   id: "sakov2018-asynchronous",
@@ -102,17 +101,18 @@ export const paper: Paper<SizeName> = {
     "4": theory("The forecast covariance follows M P Mᵀ + Q within 1e-10, and the ensemble grows by a block a step."),
     "5": theory("With Q = 0 the method is the asynchronous ETKF, updated at the start, middle or end, within 1e-10."),
     "6": theory("For an affine model the three forms agree within 1e-10, with blocks of unequal size."),
-    "7": ours("With one more member than variables, 50 cycles with resizing stay within 1e-8 of the Kalman filter."),
+    "7": ourCheck(
+      "With one more member than variables, 50 cycles with resizing stay within 1e-8 of the Kalman filter.",
+    ),
     "8": theory("With errors correlated in time it equals direct conditioning of the whole path, within 1e-10."),
-    "9": ours(
+    "9": ourCheck(
       "Ignoring Q, adding all noise at the end, and moving all observations there each raise the expected squared error.",
     ),
-    "10a": ours("On Lorenz-96 with q = 0.1, RMSE rises in the order aug, end, sync, none."),
-    "10b": ours("In that case the growing ensemble's RMSE is 1.04 ± 0.12."),
-    "11": {
-      ...ours("For q = 0.01 and 0.1, aug's RMSE is 1 to 1.4 times seq's, and under 0.75 times sync's."),
+    "10a": ourCheck("On Lorenz-96 with q = 0.1, RMSE rises in the order aug, end, sync, none."),
+    "10b": ourCheck("In that case the growing ensemble's RMSE is 1.04 ± 0.12."),
+    "11": ourCheck("For q = 0.01 and 0.1, aug's RMSE is 1 to 1.4 times seq's, and under 0.75 times sync's.", {
       full: true,
-    },
+    }),
   },
   sections: [exact, ablation, lorenz],
 };

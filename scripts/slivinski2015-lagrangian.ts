@@ -1,66 +1,69 @@
 /** Reproduces Slivinski et al. (2015): a hybrid particle-ensemble Kalman filter for the positions of a drifter. */
-import { type Claim, type Paper, reproduce } from "@sextant/sextant/report";
+import { asPublished, type Claim, ourCheck, type Paper, reproduce } from "@sextant/sextant/report";
 import { bimodalStep, failure, setting } from "./slivinski2015-lagrangian/figures.ts";
 import type { SizeName } from "./slivinski2015-lagrangian/runs.ts";
 import { covariances, fewerParticles, largeEnsembles, smallEnsembles } from "./slivinski2015-lagrangian/tables.ts";
 import { manyTruths } from "./slivinski2015-lagrangian/truths.ts";
 
-function singleStep(statement: string, basis: Claim["basis"] = "ours", published?: Claim["published"]): Claim {
-  return { statement, basis, published, standIn: true };
-}
-
-function full(statement: string, published: Claim["published"], basis: Claim["basis"] = "published"): Claim {
-  return { statement, basis, published, full: true };
-}
+const FULL = { full: true }, STAND_IN = { standIn: true };
 
 const CLAIMS: Record<string, Claim> = {
-  "1a": singleStep(
+  "1a": ourCheck(
     "After one step from a bimodal prior, the Kolmogorov-Smirnov distance from the PF's marginal of y is below 0.04 " +
       "for the hybrid with systematic resampling, and above 0.12 for the EnKF.",
+    STAND_IN,
   ),
-  "1b": singleStep("That distance for the hybrid with Metropolis-Hastings resampling."),
-  "2a": singleStep("For every flow variable that distance is below 0.1, for the hybrid and for the EnKF."),
-  "2b": singleStep("The hybrid's largest distance in the flow minus the EnKF's.", "published", "the same update"),
-  "3a": full("At low frequency the PF's drifter error is 0.80 ± 0.15.", 0.801),
-  "3b": full("At low frequency the PF's flow error is 0.64 ± 0.25.", 0.643),
-  "4a": full("At low frequency the hybrid's drifter error is 0.80 ± 0.25.", 0.802),
-  "4b": full("At low frequency the hybrid's flow error is 0.78 ± 0.3.", 0.778),
-  "5": full(
+  "1b": ourCheck("That distance for the hybrid with Metropolis-Hastings resampling.", STAND_IN),
+  "2a": ourCheck("For every flow variable that distance is below 0.1, for the hybrid and for the EnKF.", STAND_IN),
+  "2b": asPublished("The hybrid's largest distance in the flow minus the EnKF's.", "the same update", STAND_IN),
+  "3a": asPublished("At low frequency the PF's drifter error is 0.80 ± 0.15.", 0.801, FULL),
+  "3b": asPublished("At low frequency the PF's flow error is 0.64 ± 0.25.", 0.643, FULL),
+  "4a": asPublished("At low frequency the hybrid's drifter error is 0.80 ± 0.25.", 0.802, FULL),
+  "4b": asPublished("At low frequency the hybrid's flow error is 0.78 ± 0.3.", 0.778, FULL),
+  "5": asPublished(
     "At low frequency the PF and the hybrid each have a lower drifter error than the EnKF of 50 members, on at least " +
       "6 truths in 10.",
     "both, on its one truth",
+    FULL,
   ),
-  "6a": full("At low frequency the large EnKF's drifter error is 1.02 ± 0.2.", 1.016),
-  "6b": full("At low frequency the large EnKF's drifter and flow errors, over the PF's, are above 1.", "1.27, 1.28"),
-  "6c": full("At low frequency the large EnKF's drifter error, over the hybrid's, is above 1.", 1.27),
-  "7a": full(
+  "6a": asPublished("At low frequency the large EnKF's drifter error is 1.02 ± 0.2.", 1.016, FULL),
+  "6b": asPublished(
+    "At low frequency the large EnKF's drifter and flow errors, over the PF's, are above 1.",
+    "1.27, 1.28",
+    FULL,
+  ),
+  "6c": asPublished("At low frequency the large EnKF's drifter error, over the hybrid's, is above 1.", 1.27, FULL),
+  "7a": ourCheck(
     "At high frequency the PF, the hybrid, the EnKF and the large EnKF have drifter errors from 0.25 to 0.6, and " +
       "flow errors below 0.8.",
-    "drifter 0.504, 0.475, 0.325, 0.295; flow 0.473, 0.478, 0.268, 0.22",
-    "ours",
+    { published: "drifter 0.504, 0.475, 0.325, 0.295; flow 0.473, 0.478, 0.268, 0.22", ...FULL },
   ),
-  "7b": full("At high frequency the EnKF's drifter error, over the hybrid's, is at most 1.", 0.684),
-  "7c": full("At high frequency, the large EnKF's flow error over the PF's.", 0.465),
-  "8": full("Every method has a larger drifter error at low frequency than at high.", "factors of 1.57 to 3.44"),
-  "9": full(
+  "7b": asPublished("At high frequency the EnKF's drifter error, over the hybrid's, is at most 1.", 0.684, FULL),
+  "7c": asPublished("At high frequency, the large EnKF's flow error over the PF's.", 0.465, FULL),
+  "8": asPublished(
+    "Every method has a larger drifter error at low frequency than at high.",
+    "factors of 1.57 to 3.44",
+    FULL,
+  ),
+  "9": asPublished(
     "Gaussian resampling and the full covariance each change the hybrid's drifter error by under 15%, at high and " +
       "at low frequency.",
     "ratios of 0.983, 1.01, and indistinguishable",
+    FULL,
   ),
-  "10a": {
-    statement: "The flow error of a PF of 100 particles is at least 1.5 times that of a hybrid of 50 x 100, at high " +
+  "10a": asPublished(
+    "The flow error of a PF of 100 particles is at least 1.5 times that of a hybrid of 50 x 100, at high " +
       "and at low frequency.",
-    basis: "published",
-    published: "3.47, 1.9",
-  },
-  "10b": {
-    statement: "That PF's drifter errors are at most twice the published ones, at high and at low frequency.",
-    basis: "published",
-    published: "0.734, 1.33",
-  },
-  "11": full(
+    "3.47, 1.9",
+  ),
+  "10b": asPublished(
+    "That PF's drifter errors are at most twice the published ones, at high and at low frequency.",
+    "0.734, 1.33",
+  ),
+  "11": asPublished(
     "At low frequency the hybrid's median drifter error with 100 particles a flow is within 25% of that with 2000.",
     1.05,
+    FULL,
   ),
 };
 

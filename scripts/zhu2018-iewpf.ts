@@ -1,7 +1,16 @@
 /** Reproduces Zhu et al. (2018): the model error covariance of Lorenz-96, estimated with an equal-weights filter. */
 import { variance } from "@sextant/sextant";
 import { fieldChart, type Figure, panels } from "@sextant/sextant/plot";
-import { brief, type Claim, judged, type Paper, reproduce, type Section } from "@sextant/sextant/report";
+import {
+  asPublished,
+  brief,
+  type Claim,
+  judged,
+  ourCheck,
+  type Paper,
+  reproduce,
+  type Section,
+} from "@sextant/sextant/report";
 import {
   allOf,
   cell,
@@ -182,11 +191,8 @@ const variants: Section<SizeName> = {
 };
 
 /** A threshold of ours on something that the paper shows in a figure or says in words. */
-const ours = (statement: string, published?: number): Claim => ({ statement, basis: "ours", published, standIn: true });
-const theirs = (statement: string, published?: number): Claim => ({
-  ...ours(statement, published),
-  basis: "published",
-});
+const ours = (statement: string): Claim => ourCheck(statement, { standIn: true });
+const theirs = (statement: string, published?: number): Claim => asPublished(statement, published, { standIn: true });
 
 export const paper: Paper<SizeName> = {
   id: "zhu2018-iewpf",

@@ -1,5 +1,5 @@
 /** What the sections share: repeated runs, and the charts of errors and fields. */
-import { mean } from "@sextant/sextant";
+import { mean, range } from "@sextant/sextant";
 import { type Figure, lineChart, type Series } from "@sextant/sextant/plot";
 import type { Study } from "@sextant/sextant/report";
 import type { SizeName } from "./claims.ts";
@@ -8,7 +8,6 @@ import { type Outcome, type Snapshot, type Sparse, SPARSE_ERROR, type SparseEsti
 export const SPECTRA = ["flat", "-5/3"] as const, FOURIER_METHODS = ["FDKF", "VSDAF", "SDAF", "RFDKF"] as const;
 export const SMALL = { width: 300, height: 150 };
 
-export const range = (count: number, first = 0): number[] => Array.from({ length: count }, (_, i) => first + i);
 export const ringOf = (size: number): number[] => range(size).map((j) => 2 * Math.PI * j / size);
 export const spectrumName = (spectrum: string): string => spectrum === "flat" ? "flat spectrum" : "k^-5/3";
 export const largestGap = (found: number[], wanted: number[]): number =>

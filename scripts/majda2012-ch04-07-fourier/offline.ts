@@ -1,8 +1,8 @@
 /** The off-line tests of chapter 6: steady gains and errors in closed form. */
-import { modeStepAcross, type OuStep, steadyScalarError, steadyScalarKalman, sum } from "@sextant/sextant";
+import { modeStepAcross, type OuStep, range, steadyScalarError, steadyScalarKalman, sum } from "@sextant/sextant";
 import { type AxisLike, lineChart, panels } from "@sextant/sextant/plot";
 import { brief, listed, type Section } from "@sextant/sextant/report";
-import { largestGap, largestRelativeGap, range, SMALL, SPECTRA, spectrumName } from "./charts.ts";
+import { largestGap, largestRelativeGap, SMALL, SPECTRA, spectrumName } from "./charts.ts";
 import type { SizeName } from "./claims.ts";
 import { type Approximation, APPROXIMATIONS, type Plentiful, PLENTIFUL_ERROR, plentifulModel } from "./jobs.ts";
 

@@ -1,11 +1,10 @@
 /** The runs of chapter 6, in which every point is observed. */
-import { mean } from "@sextant/sextant";
+import { mean, range } from "@sextant/sextant";
 import { lineChart, panels } from "@sextant/sextant/plot";
 import { brief, listed, type Section, type Study } from "@sextant/sextant/report";
 import {
   errorChart,
   largestRelativeGap,
-  range,
   type Repeated,
   repeated,
   SMALL,

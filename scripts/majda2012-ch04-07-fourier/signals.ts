@@ -1,8 +1,8 @@
 /** Aliasing, and the turbulent signals of chapter 5. */
-import { aliasingSet, integrate, mean, Random, rossbyWaves } from "@sextant/sextant";
+import { aliasingSet, integrate, mean, Random, range, rossbyWaves } from "@sextant/sextant";
 import { lineChart, panels, type Series } from "@sextant/sextant/plot";
 import { brief, type Section } from "@sextant/sextant/report";
-import { largestGap, range, ringOf, SMALL, SPECTRA, spectrumName } from "./charts.ts";
+import { largestGap, ringOf, SMALL, SPECTRA, spectrumName } from "./charts.ts";
 import type { SizeName } from "./claims.ts";
 import { ROSSBY, ROSSBY_SAMPLING, rossbyStatistics, SPARSE_GRID, sparseModel } from "./jobs.ts";
 

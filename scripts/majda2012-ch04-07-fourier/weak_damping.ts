@@ -1,12 +1,11 @@
 /** Sparse observations of weakly damped advection (section 7.4.2). */
-import { aliasedObservabilityRank, aliasingSet, modeStepAcross } from "@sextant/sextant";
+import { aliasedObservabilityRank, aliasingSet, modeStepAcross, range } from "@sextant/sextant";
 import { type Figure, panels } from "@sextant/sextant/plot";
 import { brief, judged, listed, type Section } from "@sextant/sextant/report";
 import {
   errorChart,
   FOURIER_METHODS,
   largestRelativeGap,
-  range,
   type Repeated,
   snapshotChart,
   sparseOutcomes,

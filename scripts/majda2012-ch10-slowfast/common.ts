@@ -1,5 +1,5 @@
 /** What the sections share. */
-import { mean } from "@sextant/sextant";
+import { mean, range } from "@sextant/sextant";
 import { type Figure, lineChart, type Series } from "@sextant/sextant/plot";
 import type { Study } from "@sextant/sextant/report";
 import { type Outcome, type Trial, trial } from "./filter_jobs.ts";
@@ -8,7 +8,6 @@ export type SizeName = "repetitions" | "cycles" | "forcedCycles" | "sweepCycles"
 export type Run = Study<SizeName>;
 
 export const TRUTH_COLOR = "#222222";
-export const range = (count: number): number[] => Array.from({ length: count }, (_, k) => k);
 export const largest = (values: readonly number[]): number => Math.max(...values.map(Math.abs));
 
 /** One time between observations and one error variance, with each repetition's outcomes by method. */

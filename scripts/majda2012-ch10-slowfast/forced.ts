@@ -1,5 +1,5 @@
 /** Section 10.1: bursts of fast forcing, by our stand-in. */
-import { row, slowFastTriad } from "@sextant/sextant";
+import { range, row, slowFastTriad } from "@sextant/sextant";
 import { panels } from "@sextant/sextant/plot";
 import { brief, listed, type Section } from "@sextant/sextant/report";
 import {
@@ -8,7 +8,6 @@ import {
   FAST,
   meanOf,
   MODULUS,
-  range,
   segmentChart,
   type SizeName,
   SLOW,

@@ -1,8 +1,8 @@
 /** Section 10.2: the exact paths and moments, against a difference scheme and sampled paths. */
-import { rmse } from "@sextant/sextant";
+import { range, rmse } from "@sextant/sextant";
 import { panels } from "@sextant/sextant/plot";
 import { listed, type Section } from "@sextant/sextant/report";
-import { largest, range, type SizeName, timeChart, TRUTH_COLOR } from "./common.ts";
+import { largest, type SizeName, timeChart, TRUTH_COLOR } from "./common.ts";
 import { BURSTS } from "./filter_jobs.ts";
 import { momentErrors, sampledStatistics, schemePaths } from "./jobs.ts";
 import { exactAt, STRONG } from "./path_jobs.ts";

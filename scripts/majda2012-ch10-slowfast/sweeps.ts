@@ -1,8 +1,8 @@
 /** Section 10.5: skill against the time between observations, and the off-line test of model error. */
-import { mean, triadObservability } from "@sextant/sextant";
+import { mean, range, triadObservability } from "@sextant/sextant";
 import { type Figure, lineChart, PALETTE, panels, type Series } from "@sextant/sextant/plot";
 import { brief, type Finding, listed, type Section } from "@sextant/sextant/report";
-import { largest, range, type Run, type SizeName, timeChart, TRUTH_COLOR } from "./common.ts";
+import { largest, type Run, type SizeName, timeChart, TRUTH_COLOR } from "./common.ts";
 import { meanError, type Method, type Network, type Outcome, trial, type Wave } from "./filter_jobs.ts";
 import { exactAt } from "./path_jobs.ts";
 

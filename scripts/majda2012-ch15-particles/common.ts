@@ -1,5 +1,5 @@
 /** What the sections share. */
-import { quantile } from "@sextant/sextant";
+import { quantile, range } from "@sextant/sextant";
 import { type Figure, lineChart, PALETTE, type Series } from "@sextant/sextant/plot";
 import type { Study } from "@sextant/sextant/report";
 import { type Method, type Scene, type Scores, scores, type Trial } from "./jobs.ts";
@@ -15,7 +15,6 @@ export const STAGES = ["prior", "posterior"] as const;
 /** Rare and precise observations: every 0.25, with variance 0.01. */
 export const SPARSE = { everySteps: 25, errorVariance: 0.01 };
 
-export const range = (count: number): number[] => Array.from({ length: count }, (_, k) => k);
 export const median = (values: readonly number[]): number => quantile(values, 0.5);
 export const percent = (share: number): number => +(100 * share).toFixed(1);
 export const ratios = (found: number[], printed: number[]): number[] => found.map((value, k) => value / printed[k]);

@@ -1,7 +1,7 @@
 /** Charts of one scalar analysis. The densities are drawn by plain sums, apart from the filter's own quadrature. */
-import { fitMaximumEntropy, sum, variance } from "@sextant/sextant";
+import { fitMaximumEntropy, range, sum, variance } from "@sextant/sextant";
 import { type Figure, lineChart, PALETTE, type Series } from "@sextant/sextant/plot";
-import { COLORS, range } from "./common.ts";
+import { COLORS } from "./common.ts";
 import type { Scene } from "./jobs.ts";
 
 type LogDensity = (u: number) => number;

@@ -1,4 +1,5 @@
 /** Section 15.4: Lorenz-96, observed at every fourth point, with local regression. */
+import { range } from "@sextant/sextant";
 import { type Figure, lineChart, PALETTE, panels } from "@sextant/sextant/plot";
 import { brief, listed, type Section } from "@sextant/sextant/report";
 import {
@@ -7,7 +8,6 @@ import {
   memberLines,
   METHODS,
   pathChart,
-  range,
   repeated,
   repetition,
   type Run,

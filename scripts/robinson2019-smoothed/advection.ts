@@ -5,6 +5,7 @@ import {
   cholesky,
   columnGram,
   mean,
+  range,
   solveCholesky,
   stochasticAdvection,
   sum,
@@ -13,7 +14,7 @@ import {
 import { type Figure, lineChart, PALETTE, panels, type Series } from "@sextant/sextant/plot";
 import { brief, judged, listed, type Section, type Study } from "@sextant/sextant/report";
 import { type AdvectionOutcome, CRPS_BIN, kalmanRun, MODES, type ParticleOutcome, particleRun } from "./jobs.ts";
-import { between, boxPlot, evenly, falls, median, near, range, type SizeName } from "./shared.ts";
+import { between, boxPlot, evenly, falls, median, near, type SizeName } from "./shared.ts";
 
 const L2 = evenly(0, 1, 11), OBSERVATIONS = 64, MEMBERS = 400, DROPPED = 10, TRUE_GRID = 2048;
 

@@ -1,5 +1,14 @@
 /** Chapter 4: the square-root filter and the two hybrids on the two-scale Lorenz-96. */
-import { argsort, type Average, integrate, lorenz96Superposed, mean, Random, timeAverage } from "@sextant/sextant";
+import {
+  argsort,
+  type Average,
+  integrate,
+  lorenz96Superposed,
+  mean,
+  Random,
+  range,
+  timeAverage,
+} from "@sextant/sextant";
 import { type Figure, figure, hovmoller, lineChart, panels } from "@sextant/sextant/plot";
 import { brief, type Finding, listed, type Section, type Study } from "@sextant/sextant/report";
 import {
@@ -12,7 +21,7 @@ import {
   type Trial,
   type Tuned,
 } from "./jobs.ts";
-import { between, falls, median, range, type SizeName } from "./shared.ts";
+import { between, falls, median, type SizeName } from "./shared.ts";
 
 export const TRUE_REFINEMENT = 128, SMALL_REFINEMENT = 16;
 const PUBLISHED_CYCLES = 1400;

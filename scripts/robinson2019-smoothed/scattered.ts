@@ -17,6 +17,7 @@ import {
   type Places,
   placesAt,
   Random,
+  range,
   sampleGaussian,
   scatteredSmoothedLikelihood,
   scatteredSmoother,
@@ -26,7 +27,7 @@ import {
 } from "@sextant/sextant";
 import { fieldChart, lineChart, panels } from "@sextant/sextant/plot";
 import { brief, listed, type Section } from "@sextant/sextant/report";
-import { between, boxPlot, evenly, falls, median, near, range, type SizeName } from "./shared.ts";
+import { between, boxPlot, evenly, falls, median, near, type SizeName } from "./shared.ts";
 
 const gridOf = (xs: number[], ys: number[]): Places =>
   placesAt({ x: ys.flatMap(() => xs), y: ys.flatMap((y) => xs.map(() => y)) });

@@ -1,5 +1,5 @@
 /** What the sections share: the sizes, and a few charts and summaries. */
-import { quantile } from "@sextant/sextant";
+import { quantile, range } from "@sextant/sextant";
 import { type AxisOptions, type Figure, figure, PALETTE } from "@sextant/sextant/plot";
 import type { Size } from "@sextant/sextant/report";
 
@@ -31,7 +31,6 @@ export const SIZES = {
 
 export type SizeName = keyof typeof SIZES;
 
-export const range = (count: number): number[] => Array.from({ length: count }, (_, i) => i);
 export const evenly = (from: number, to: number, count: number): number[] =>
   range(count).map((i) => +(from + (to - from) * i / (count - 1)).toPrecision(12));
 export const median = (values: ArrayLike<number>): number => quantile(values, 0.5);

@@ -11,6 +11,7 @@ import {
   matrixOf,
   mean,
   type ParameterRange,
+  range,
   unitPoint,
   variance,
 } from "@sextant/sextant";
@@ -18,7 +19,7 @@ import { fieldChart, type Figure, lineChart, panels } from "@sextant/sextant/plo
 import { brief, listed, type Section, type Study } from "@sextant/sextant/report";
 import { SMALL_REFINEMENT, TRUE_REFINEMENT } from "./hybrids.ts";
 import { comparison, type Method, type Score, SCORES } from "./jobs.ts";
-import { evenly, median, range, type SizeName } from "./shared.ts";
+import { evenly, median, type SizeName } from "./shared.ts";
 
 type Parameters = Record<string, number>;
 
