@@ -1,110 +1,20 @@
 /** Reproduces Rafiee, Barrau and Bayen (2013): optimal SIR, implicit sampling and MAP in a network of channels. */
-import { mean, sum, symmetricEigen, tabulate, variance } from "@sextant/sextant";
-import { lineChart, panels } from "@sextant/sextant/plot";
-import { type Claim, listed, type Paper, reproduce, type Section, type Study } from "@sextant/sextant/report";
-import { CHANNELS, DISTORTION, DT, FORCING, NOISE_BAND, PERIOD, RAMP } from "./rafiee2013-channels/delta.ts";
+import { sum, symmetricEigen, tabulate } from "@sextant/sextant";
+import {
+  asPublished,
+  type Claim,
+  listed,
+  ourCheck,
+  type Paper,
+  reproduce,
+  type Section,
+} from "@sextant/sextant/report";
+import { CHANNELS, DISTORTION, NOISE_BAND } from "./rafiee2013-channels/delta.ts";
+import { figures } from "./rafiee2013-channels/figures.ts";
 import { oneStepGaps } from "./rafiee2013-channels/identity.ts";
-import { type Outcome, type Setup, SHOWN, THINNING, trial } from "./rafiee2013-channels/jobs.ts";
-
-type Size = "repetitions" | "largeRepetitions" | "steps" | "sirMembers" | "blockMembers";
-type Run = Study<Size>;
-
-const FORWARD: Setup = { method: "forward" };
-const sir = (members: number): Setup => ({ method: "sir", members });
-const block = (members: number, steps = 10, sparse = false): Setup => ({
-  method: "block",
-  members,
-  block: steps,
-  sparse,
-});
-const map = (steps = 10, sparse = false): Setup => ({ method: "map", block: steps, sparse });
-
-function nameOf({ method, sparse }: Setup): string {
-  return {
-    forward: "Forward",
-    sir: "Optimal SIR",
-    block: sparse ? "Implicit filter" : "Block sampling",
-    map: "MAP",
-  }[method];
-}
-
-/** Repetitions share their seeds across set-ups, so comparisons are paired. */
-function runs(study: Run, setup: Setup): Promise<Outcome[]> {
-  const { steps, repetitions, largeRepetitions } = study.sizes, { members } = setup;
-  const length = !members ? 1 : members > 10 ? largeRepetitions : repetitions;
-  return study.jobs(trial, Array.from({ length }, (_, r) => ({ ...setup, steps, seed: study.seed("repetition", r) })));
-}
-
-async function errors(study: Run, ...setups: Setup[]): Promise<number[]> {
-  const result = [];
-  for (const setup of setups) result.push(mean((await runs(study, setup)).map(({ error }) => error)));
-  return result;
-}
-
-function errorTable(
-  id: string,
-  caption: string,
-  entries: (sizes: Run["sizes"]) => [Setup, number | null][],
-): Section<Size> {
-  return {
-    gives: [id],
-    async run(study) {
-      const rows = [];
-      for (const [setup, published] of entries(study.sizes)) {
-        const all = await runs(study, setup),
-          of = (key: Exclude<keyof Outcome, "series">) => all.map((one) => one[key]);
-        rows.push([
-          nameOf(setup),
-          setup.members ?? null,
-          setup.block ?? null,
-          published,
-          mean(of("error")),
-          all.length > 1 ? variance(of("error")) : null,
-          mean(of("errorAtEnds")),
-          setup.members ? mean(of("effectiveSize")) : null,
-          sum(of("failures")),
-          of("error").filter(Number.isNaN).length,
-        ]);
-      }
-      const scores = ["Published", "Measured", "Its variance", "At block ends", "Effective size"];
-      study.table(id, `${caption} Relative error in discharge, in percent, on the stand-in.`, {
-        columns: ["Method", "Particles", "Block", ...scores, "Failed minimisations or maps", "Diverged"],
-        rows,
-      });
-    },
-  };
-}
-
-/** The published rows up to `most` particles, and a row for `most` itself. */
-function upTo(
-  most: number,
-  make: (members: number) => Setup,
-  published: Record<number, number>,
-): [Setup, number | null][] {
-  const counts = [...Object.keys(published).map(Number).filter((members) => members < most), most];
-  return counts.map((members) => [make(members), published[members] ?? null]);
-}
-
-const tables = [
-  errorTable("table2", "Observations at every step.", ({ sirMembers, blockMembers }) => [
-    [FORWARD, 23.36],
-    ...upTo(sirMembers, sir, { 1: 10.87, 10: 10.41, 100: 10.28, 1000: 10.15 }),
-    ...upTo(blockMembers, block, { 1: 8.03, 10: 7.74, 50: 7.55 }),
-    [map(), 6.92],
-  ]),
-  errorTable("table3", "Observations every 10 steps.", ({ blockMembers }) => [
-    ...upTo(blockMembers, (members) => block(members, 10, true), { 1: 14.31, 10: 13.88, 50: 13.68 }),
-    [map(10, true), 11.72],
-  ]),
-  errorTable(
-    "table4",
-    "The length of a block.",
-    () =>
-      [[1, 10.89, 10.38], [5, 7.52, 6.2], [10, 7.74, 6.92], [20, 9.83, 8.96]].flatMap(
-        ([steps, ofBlock, ofMap]): [Setup, number][] => [[block(10, steps), ofBlock], [map(steps), ofMap]],
-      ),
-  ),
-];
+import { trial } from "./rafiee2013-channels/jobs.ts";
+import { block, errors, FORWARD, map, nameOf, sir, type Size } from "./rafiee2013-channels/runs.ts";
+import { tables } from "./rafiee2013-channels/tables.ts";
 
 const facts: Section<Size> = {
   gives: ["1", "7", "9"],
@@ -192,60 +102,8 @@ const timing: Section<Size> = {
   },
 };
 
-const figures: Section<Size> = {
-  gives: ["fig7", "fig8", "fig9", "fig10"],
-  async run(study) {
-    const setups = [FORWARD, sir(study.sizes.sirMembers), block(study.sizes.blockMembers), map()],
-      all: Outcome["series"][] = [];
-    for (const setup of setups) all.push((await runs(study, setup))[0].series);
-    const hours = (y: number[]) => y.map((_, k) => (k + 1) * THINNING * DT / 3600), x = hours(all[0].error);
-    const forcing = Object.entries(FORCING).map(([node, { mean = 0, cos = 0, sin = 0 }]) => {
-      const phases = x.map((hour) => 2 * Math.PI * 3600 * hour / PERIOD);
-      const y = phases.map((w, k) => Math.min(1, 3600 * x[k] / RAMP) * (mean + cos * Math.cos(w) + sin * Math.sin(w)));
-      return { name: `Node ${node}`, x, y };
-    });
-    study.figure(
-      "fig7",
-      "The stand-in boundary series, before their errors are added.",
-      panels([
-        lineChart({ x: "Hours", y: "Outflow (ft³/s)", series: forcing.filter(({ name }) => name !== "Node 4") }),
-        lineChart({ x: "Hours", y: "Stage at node 4 (ft)", series: forcing.filter(({ name }) => name === "Node 4") }),
-      ]),
-    );
-    const places = (wanted: string, label: string, count: number) =>
-      panels(SHOWN.flatMap(([field, channel], k) => {
-        if (field !== wanted) return [];
-        const estimates = all.slice(0, count).map(({ estimate }, s) => ({
-          name: nameOf(setups[s]),
-          x: hours(estimate[k]),
-          y: estimate[k],
-        }));
-        const truth = { name: "Truth", x, y: all[0].truth[k], style: "dashed" as const, color: "black" };
-        return [
-          lineChart({ title: `Channel ${channel}`, x: "Hours", y: label, height: 170, series: [...estimates, truth] }),
-        ];
-      }));
-    study.figure("fig8", "Stage without assimilation, on the stand-in.", places("H", "Stage (ft)", 1));
-    study.figure(
-      "fig9",
-      "Discharge in six channels with no gauge, on the stand-in.",
-      places("Q", "Discharge (ft³/s)", 2),
-    );
-    study.figure(
-      "fig10",
-      "The relative error in discharge, on the stand-in.",
-      lineChart({
-        x: "Hours",
-        y: { label: "Error (%)", log: true },
-        width: 800,
-        series: all.map(({ error }, s) => ({ name: nameOf(setups[s]), x: hours(error), y: error })),
-      }),
-    );
-  },
-};
-
 function ordering(statement: string, published: Claim["published"], full = true): Claim {
-  return { statement, published, basis: "published", standIn: true, full };
+  return asPublished(statement, published, { standIn: true, full });
 }
 
 export const paper: Paper<Size> = {
@@ -276,11 +134,7 @@ export const paper: Paper<Size> = {
     blockMembers: { quick: 10, full: 50, about: "The most particles of the implicit filter and of block sampling." },
   },
   claims: {
-    1: {
-      statement: "The network has 38,420 ± 1 m in 19 channels, and 10 junctions.",
-      basis: "published",
-      published: 38420,
-    },
+    1: asPublished("The network has 38,420 ± 1 m in 19 channels, and 10 junctions.", 38420),
     2: ordering("Optimal SIR with one particle has under 0.85 of the forward error.", 0.47, false),
     3: ordering("With 1000 particles, optimal SIR has between 0.8 and 1 of its error with one.", 0.93),
     4: ordering("Block sampling with 10 particles has less error than optimal SIR with 1000.", "7.74, 10.15"),
@@ -288,27 +142,21 @@ export const paper: Paper<Size> = {
       "MAP has no more error than 50 implicit particles, with dense and then with sparse observations.",
       "6.92, 7.55, 11.72, 13.68",
     ),
-    "5b": {
-      statement:
-        "Where the truth is the filters' own model with its noise, MAP has no more error than block sampling with 10 particles.",
-      basis: "ours",
-      standIn: true,
-      full: true,
-    },
+    "5b": ourCheck(
+      "Where the truth is the filters' own model with its noise, MAP has no more error than block sampling with 10 particles.",
+      { standIn: true, full: true },
+    ),
     6: ordering(
       "The error falls from the forward run to the implicit filter with sparse observations, and to block sampling.",
       "23.36, 13.68, 7.55",
     ),
-    7: {
-      statement: "Blocks of one step have the optimal proposal's mean, covariance and weights, within 1e-8.",
-      basis: "ours",
-    },
+    7: ourCheck("Blocks of one step have the optimal proposal's mean, covariance and weights, within 1e-8."),
     8: ordering("Blocks of 5 steps beat blocks of 1, for block sampling and then for MAP.", "7.52, 10.89, 6.20, 10.38"),
     "8b": ordering(
       "The errors of block sampling and MAP with blocks of 20 steps, which rise in the paper.",
       "9.83, 8.96",
     ),
-    9: { statement: "The published process covariance is indefinite on 6 or more cells.", basis: "ours" },
+    9: ourCheck("The published process covariance is indefinite on 6 or more cells."),
     10: ordering(
       "The log-log slope of time against particles, for optimal SIR and block sampling.",
       "0.98, 0.98",

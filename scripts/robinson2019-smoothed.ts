@@ -3,11 +3,10 @@ import { type Paper, reproduce } from "@sextant/sextant/report";
 import {
   doubledVariance,
   ensembleSizeEstimate,
-  ensembleSizes,
   modeErrors,
-  networks,
   smoothingLengths,
 } from "./robinson2019-smoothed/advection.ts";
+import { ensembleSizes, networks } from "./robinson2019-smoothed/advection_sweeps.ts";
 import { CLAIMS } from "./robinson2019-smoothed/claims.ts";
 import { climate, fewMembers, manyMembers, trueModel } from "./robinson2019-smoothed/hybrids.ts";
 import { circle, greensFunction, radiosondes } from "./robinson2019-smoothed/scattered.ts";

@@ -11,6 +11,7 @@ import {
   reproduce,
   type Section,
 } from "@sextant/sextant/report";
+import { underOneLegend } from "./shared/comparison.ts";
 import {
   allOf,
   cell,
@@ -59,14 +60,18 @@ function pictures(run: Outcome): { variances: Figure; corner: Figure } {
   };
 }
 
-const bothDiagonals = (cells: Cells): Figure => panels([evolution(cells, "q0"), evolution(cells, "q1")]);
+const bothDiagonals = (cells: Cells): Figure => underOneLegend([evolution(cells, "q0"), evolution(cells, "q1")]);
 
 const smoothing: Section<SizeName> = {
   gives: ["fig1", "fig2", "1a", "1b", "2", "10a", "10b"],
   async run(study) {
     const runs = await standard(study), { variances, corner } = pictures(runs[0]);
-    study.figure("fig1", "The main diagonal of the estimate at step 250, in rows of 25. The truth is 0.2.", variances);
-    study.figure("fig2", "A corner of the estimate at step 250.", corner);
+    study.figure(
+      "fig1",
+      "The main diagonal of the estimated model error covariance at step 250, in rows of 25. The truth is 0.2.",
+      variances,
+    );
+    study.figure("fig2", "A corner of that estimate. The truth is 0.2 on the diagonal and 0.05 beside it.", corner);
     study.claim("1a", judged(runs.map(q0(250)), near(TRUTH.q0, 0.012)));
     study.claim("1b", judged(runs.map(q1(250)), near(TRUTH.q1, 0.004)));
     const scatter = (run: Outcome, which: "raw" | "smoothed") => Math.sqrt(variance(run.pictures![which].variances));
@@ -88,7 +93,11 @@ const ensembleSize: Section<SizeName> = {
   async run(study) {
     const cells: Cells = { "N = 40": await standard(study) };
     for (const members of [200, 400]) cells[`N = ${members}`] = await cell(study, { members });
-    study.figure("fig3", "The estimate with three ensemble sizes, first repetition.", bothDiagonals(cells));
+    study.figure(
+      "fig3",
+      "The estimated covariance with three ensemble sizes N, first repetition.",
+      bothDiagonals(cells),
+    );
     summary(study, "members", "Ensemble sizes.", cells);
     study.claim("3a", judged(rangeOver(cells, q0(250)), (range) => range <= 0.012));
     study.claim("3b", judged(rangeOver(cells, q1(250)), (range) => range <= 0.004));
@@ -103,7 +112,11 @@ const firstGuess: Section<SizeName> = {
       "Q0 = 0.25 B": await standard(study),
       "Q0 = 0.1 B": await cell(study, { s: 0.1 }),
     };
-    study.figure("fig4", "The estimate from three first guesses, first repetition.", bothDiagonals(cells));
+    study.figure(
+      "fig4",
+      "The estimate from three first guesses Q0, as shares of the background covariance B, first repetition. The lines nearly coincide.",
+      bothDiagonals(cells),
+    );
     summary(study, "guesses", "First guesses.", cells);
     study.claim("4", judged(rangeOver(cells, q0(250)), (range) => range <= 0.003));
   },
@@ -118,7 +131,8 @@ const errorSize: Section<SizeName> = {
     const plain = await cell(study, { r: 0.2, cycles }), moderate = [cells["r = 0.05"], cells["r = 0.1"]];
     study.figure(
       "fig5",
-      "The main diagonal with four observation errors, first repetition. The first steps with 1.5 V are off the scale.",
+      "The main diagonal with four observation error variances r, first repetition. The last run subtracts 1.5 times the " +
+        "forecast's covariance V until step 150, where the others subtract 2 V. The first steps are off the scale.",
       evolution(cells, "q0", [0.18, 0.32]),
     );
     study.figure("fig6", "The first off-diagonal of the same runs.", evolution(cells, "q1", [0.03, 0.08]));
@@ -151,7 +165,11 @@ const wrongErrors: Section<SizeName> = {
       cells[`Assumed r = ${assumedR}`] = await cell(study, { r: 0.05, assumedR });
     }
     const [low, , high] = Object.values(cells);
-    study.figure("fig7", "The main diagonal when the true r is 0.05, first repetition.", evolution(cells, "q0"));
+    study.figure(
+      "fig7",
+      "The main diagonal when the true observation error variance r is 0.05, first repetition.",
+      evolution(cells, "q0"),
+    );
     study.figure("fig8", "The first off-diagonal of the same runs.", evolution(cells, "q1"));
     summary(study, "assumed", "Wrong observation errors; the true r is 0.05.", cells);
     study.claim("8a", judged(low.map(q0(250)), (value) => value > 0.22));

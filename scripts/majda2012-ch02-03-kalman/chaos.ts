@@ -25,7 +25,11 @@ const waves: Section<SizeName> = {
         values: lorenzHistory(forcing, ys.length, 0.1, study.seed("waves")),
       })
     );
-    study.figure("fig1.1", "Lorenz-96, from weak chaos to strong turbulence.", panels(charts, { columns: 3 }));
+    study.figure(
+      "fig1.1",
+      "Lorenz-96 from weak chaos to strong turbulence, as its forcing F rises. Each panel has its own colour scale.",
+      panels(charts, { columns: 3 }),
+    );
   },
 };
 

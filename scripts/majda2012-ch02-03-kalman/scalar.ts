@@ -2,6 +2,7 @@
 import * as S from "@sextant/sextant";
 import { lineChart, panels } from "@sextant/sextant/plot";
 import { brief, listed, type Section } from "@sextant/sextant/report";
+import { underOneLegend } from "../shared/comparison.ts";
 import { largestGap, largestShare, rises, type SizeName } from "./claims.ts";
 import {
   fromClimate,
@@ -14,6 +15,13 @@ import {
 } from "./jobs.ts";
 
 const FILTERS = Object.keys(SCALAR_FILTERS) as ScalarFilter[];
+
+const SCHEME_NAMES: Record<string, string> = {
+  true: "The true filter",
+  FE: "Forward Euler",
+  BE: "Backward Euler",
+  TR: "Trapezoidal",
+};
 
 /** The modulus of the factor, the noise, the gain and the stability factor. */
 const PRINTED: Record<ScalarFilter, number[]> = {
@@ -42,12 +50,17 @@ function expectedRms(filter: ScalarFilter, realization = false): number {
   return Math.sqrt(S.sum(S.diagonalOf(S.steadyKalmanError({ ...scalarProblem(filter), realization }).analysis)));
 }
 
+function titleOf(filter: ScalarFilter): string {
+  const [scheme, info] = filter.split(" ");
+  return info ? `${SCHEME_NAMES[scheme]}, information noise` : SCHEME_NAMES[scheme];
+}
+
 function tracked(filter: ScalarFilter, seed: number, width: number) {
   const steps = [...fromClimate(scalarProblem(filter), SCALAR_CYCLES, seed).steps(S.complexKalman())];
   const errors = steps.map(({ analysis, truth }) => Math.SQRT2 * S.rmse(analysis.mean, truth!));
   const shown = steps.slice(-50), x = shown.map(({ time }) => time);
   const chart = lineChart({
-    title: `${filter}: RMS ${brief(Math.sqrt(S.dot(errors, errors) / errors.length))}`,
+    title: `${titleOf(filter)}: RMS error ${brief(Math.sqrt(S.dot(errors, errors) / errors.length))}`,
     width,
     height: 150,
     x: "Time",
@@ -77,14 +90,14 @@ const trajectories: Section<SizeName> = {
     });
     study.figure(
       "fig2.1",
-      "The true filter: its last 50 cycles, and its error in all 400.",
+      "The true filter of one complex process: its last 50 cycles, and its error in all 400.",
       panels([chart, error], { columns: 1 }),
     );
     const order = ["FE", "FE info", "BE", "BE info", "TR", "TR info"] as const;
     study.figure(
       "fig2.2",
       "Forward Euler, backward Euler and trapezoidal filters on the same data, with the scheme's noise and with information noise.",
-      panels(order.map((filter) => tracked(filter, seed, 340).chart)),
+      underOneLegend(order.map((filter) => tracked(filter, seed, 400).chart)),
     );
   },
 };

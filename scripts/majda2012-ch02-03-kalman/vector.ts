@@ -1,9 +1,18 @@
 /** Chapter 3: three real processes under one observation, and the filter on the unstable subspace. */
 import * as S from "@sextant/sextant";
-import { type Figure, lineChart, PALETTE, panels, type Series } from "@sextant/sextant/plot";
+import { type Figure, lineChart, PALETTE, type Series } from "@sextant/sextant/plot";
 import { brief, judged, listed, type Section, type Study } from "@sextant/sextant/report";
+import { onOneScale, underOneLegend } from "../shared/comparison.ts";
 import { largestGap, largestShare, ratios, type SizeName } from "./claims.ts";
-import { type OperatorName, type Variant, vectorProblem, vectorRuns, type VectorSetting, vectorSteps } from "./jobs.ts";
+import {
+  type OperatorName,
+  OPERATORS,
+  type Variant,
+  vectorProblem,
+  vectorRuns,
+  type VectorSetting,
+  vectorSteps,
+} from "./jobs.ts";
 
 const ALL: OperatorName[] = ["G", "G1", "G2", "G3"], ON_STABLE = ALL.slice(0, 3);
 /** The error variances, in the order in which more of them are run. Claims are judged at the first. */
@@ -63,8 +72,14 @@ function simulate(study: Study<SizeName>, settings: VectorSetting[]): Promise<nu
 
 const levelsRun = (study: Study<SizeName>): number[] => LEVELS.slice(0, study.sizes.errorLevels);
 
+/** Every second operator is dashed, since their lines often coincide. */
+function lookOf(operator: OperatorName): Pick<Series, "name" | "color" | "style"> {
+  const index = ALL.indexOf(operator), name = `${operator} = (${OPERATORS[operator].join(", ")})`;
+  return { name, color: PALETTE[index], style: index % 2 ? "dashed" : "line" };
+}
+
 async function sweepFigure(study: Study<SizeName>, variant: Variant, operators: OperatorName[]): Promise<Figure> {
-  const lookOf = (name: OperatorName) => ({ name, color: PALETTE[ALL.indexOf(name)] }), x = levelsRun(study);
+  const x = levelsRun(study);
   const points: Series[] = [];
   for (const operator of operators) {
     const runs = await simulate(study, x.map((level) => settingOf(variant, operator, level)));
@@ -72,31 +87,34 @@ async function sweepFigure(study: Study<SizeName>, variant: Variant, operators: 
     points.push({ ...lookOf(operator), x, y: averages.map(({ mean }) => mean), error, style: "points" });
   }
   const sweeps = operators.map((operator) => SWEEP.map((level) => diagnose(settingOf(variant, operator, level))));
-  const chart = (key: keyof ReturnType<typeof diagnose>, label: string, more: Series[] = []) =>
-    lineChart({
-      width: 280,
-      height: 170,
-      x: "Observation error variance",
-      y: label,
-      series: [
-        ...sweeps.map((sweep, i) => ({ ...lookOf(operators[i]), x: SWEEP, y: sweep.map((each) => each[key]) })),
-        ...more,
-      ],
-    });
-  return panels([
-    chart("rms", "RMS", points),
-    chart("condition", "Condition number"),
-    chart("believedTop", "Top eigenvalue, filter's covariance"),
-    chart("trueTop", "Top eigenvalue, true error"),
+  const chart = (key: keyof ReturnType<typeof diagnose>, label: string, more: Series[] = []) => ({
+    width: 320,
+    height: 190,
+    x: "Observation error variance",
+    y: label,
+    series: [
+      ...sweeps.map((sweep, i) => ({ ...lookOf(operators[i]), x: SWEEP, y: sweep.map((each) => each[key]) })),
+      ...more,
+    ],
+  });
+  return underOneLegend([
+    lineChart(chart("rms", "RMS error", points)),
+    lineChart(chart("condition", "Condition number")),
+    ...onOneScale([
+      chart("believedTop", "Top eigenvalue, filter's covariance"),
+      chart("trueTop", "Top eigenvalue, true error"),
+    ]),
   ]);
 }
 
 const sweeps = Object.entries(FIGURES).map(([id, [caption, variant, operators]]): Section<SizeName> => ({
   gives: [id],
   async run(study) {
+    const weights = operators.length > 1 ? "in the legend" : lookOf(operators[0]).name;
     study.figure(
       id,
-      `${caption}. Lines are exact steady states, and points are runs. All runs share their draws, so they err together.`,
+      `${caption}. One sum of three modes is observed, with the weights ${weights}. Lines are exact steady states, and ` +
+        "may coincide. Points are runs, which share their draws and so err together.",
       await sweepFigure(study, variant, operators),
     );
   },
@@ -210,7 +228,7 @@ const unstableMode: Section<SizeName> = {
     study.figure(
       "fig3.7",
       "Forward Euler with G3 at error variance 0.8 is stable, and useless.",
-      lineChart({ x: "Time", y: { label: "Norm", log: true }, series }),
+      lineChart({ x: "Time", y: { label: "Norm of the state", log: true }, series }),
     );
     const [estimate, truth] = [estimates, truths].map(S.mean);
     study.claim("9", {

@@ -2,7 +2,8 @@
 import { modeStepAcross, type OuStep, range, steadyScalarError, steadyScalarKalman, sum } from "@sextant/sextant";
 import { type AxisLike, lineChart, panels } from "@sextant/sextant/plot";
 import { brief, listed, type Section } from "@sextant/sextant/report";
-import { largestGap, largestRelativeGap, SMALL, SPECTRA, spectrumName } from "./charts.ts";
+import { underOneLegend } from "../shared/comparison.ts";
+import { largestGap, largestRelativeGap, MODEL_KEY, SMALL, SPECTRA, spectrumName } from "./charts.ts";
 import type { SizeName } from "./claims.ts";
 import { type Approximation, APPROXIMATIONS, type Plentiful, PLENTIFUL_ERROR, plentifulModel } from "./jobs.ts";
 
@@ -67,11 +68,11 @@ const refinement: Section<SizeName> = {
         ...SMALL,
         title: `${damping} damping, ${spectrumName(spectrum)}`,
         x: { label: "Wavenumber", log: true },
-        y: { label: "Steady gain", domain: [0, 1] },
+        y: { label: "Steady gain", domain: [0, 1.05] },
         series: gains.map((y) => ({ name: `N = ${y.length}`, y })),
       })
     );
-    study.figure("fig6.2", "The true filter's steady gain as the mesh is refined.", panels(charts));
+    study.figure("fig6.2", "The true filter's steady gain as the mesh is refined to N modes.", panels(charts));
     const [flat, steep] = cases.slice(2).map(({ last }) => last), gap = largestGap([...flat, ...steep], LAST_GAINS);
     study.claim("2a", {
       measured: brief(gap),
@@ -91,7 +92,7 @@ const schemes: Section<SizeName> = {
   gives: ["fig6.3", "fig6.4"],
   run(study) {
     const figureOf = (scheme: "BE" | "TR", second: "gain" | "stability", label: string) =>
-      panels(
+      underOneLegend(
         PROBLEMS.slice(0, 2).flatMap((problem) => {
           const chart = (key: "noise" | typeof second, y: AxisLike) => {
             const series = (["true", `${scheme} fd`, `${scheme} info`] as const).map((name, i) => ({
@@ -104,10 +105,14 @@ const schemes: Section<SizeName> = {
           return [chart("noise", { label: "Noise variance", log: true }), chart(second, label)];
         }),
       );
-    study.figure("fig6.3", "Backward Euler, off-line, for N = 20.", figureOf("BE", "gain", "Steady gain"));
+    study.figure(
+      "fig6.3",
+      `Backward Euler's noise and steady gain, for N = 20 modes. ${MODEL_KEY}`,
+      figureOf("BE", "gain", "Steady gain"),
+    );
     study.figure(
       "fig6.4",
-      "The trapezoidal scheme, off-line, for N = 20.",
+      `The trapezoidal scheme's noise and stability, for N = 20 modes. ${MODEL_KEY}`,
       figureOf("TR", "stability", "Stability factor"),
     );
   },

@@ -1,10 +1,12 @@
 /** The runs of chapter 6, in which every point is observed. */
 import { mean, range } from "@sextant/sextant";
-import { lineChart, panels } from "@sextant/sextant/plot";
+import { panels } from "@sextant/sextant/plot";
 import { brief, listed, type Section, type Study } from "@sextant/sextant/report";
+import { onOneScale } from "../shared/comparison.ts";
 import {
   errorChart,
   largestRelativeGap,
+  MODEL_KEY,
   type Repeated,
   repeated,
   SMALL,
@@ -25,6 +27,7 @@ import { PROBLEMS, REFERENCE, steadyRms } from "./offline.ts";
 
 type ByModel = Record<Approximation, Repeated>;
 
+const MEASURES = [["rms", "RMS error"], ["memberError", "Members' error variance"]] as const;
 const REALIZATIONS = [1, 2, 5, 10, 20, 50, 100];
 const membersFor = ({ modes }: Plentiful): number => modes === 80 ? 200 : 100;
 
@@ -55,26 +58,25 @@ function fourRows(id: string, problem: Plentiful): Section<SizeName> {
           errorChart(method, 50, Object.fromEntries(names.map((name) => [name, found[name]])), PLENTIFUL_ERROR.uniform)
         )
       );
-      const bySize = ([["rms", "RMS error"], ["memberError", "Members' error variance"]] as const).flatMap(([key, y]) =>
-        columns.map((names) =>
-          lineChart({
-            ...SMALL,
-            title: "FDKF",
-            x: { label: "Realizations", log: true },
-            y,
-            series: names.map((name) => ({
-              name,
-              x: REALIZATIONS,
-              y: sweep.map((one) => one[name][key]),
-              style: "line-points",
-            })),
-          })
-        )
+      const bySize = MEASURES.flatMap(([key, y]) =>
+        onOneScale(columns.map((names) => ({
+          ...SMALL,
+          title: "FDKF",
+          x: { label: "Realizations", log: true },
+          y,
+          series: names.map((name) => ({
+            name,
+            x: REALIZATIONS,
+            y: sweep.map((one) => one[name][key]),
+            style: "line-points",
+          })),
+        })))
       );
       const caption =
-        `Uniform damping, ${spectrumName(problem.spectrum)}, N = ${problem.modes}. The first two rows have ` +
-        `${membersFor(problem)} members. The two forward Euler filters coincide.`;
-      study.figure(id, caption, panels([...inTime, ...bySize], { columns: 3 }));
+        `Errors in time, and against the number of realizations: uniform damping, ${spectrumName(problem.spectrum)}, ` +
+        `N = ${problem.modes}. The first two rows have ${membersFor(problem)} members. ${MODEL_KEY} ` +
+        "The two forward Euler filters coincide.";
+      study.figure(id, caption, panels([...onOneScale(inTime), ...bySize], { columns: 3 }));
     },
   };
 }
@@ -85,7 +87,7 @@ const fields: Section<SizeName> = {
     for (const [id, method] of [["fig6.7", "FDKF"], ["fig6.8", "ETKF"]] as const) {
       const found = await shown(study, PROBLEMS[1], method);
       const charts = APPROXIMATIONS.map((name) => snapshotChart(name, found[name].snapshots[0]));
-      study.figure(id, `The ${method} of figure 6.6 after 100 cycles.`, panels(charts, { columns: 3 }));
+      study.figure(id, `The ${method} of figure 6.6 after 100 cycles. ${MODEL_KEY}`, panels(charts, { columns: 3 }));
     }
   },
 };

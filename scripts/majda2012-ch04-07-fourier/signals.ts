@@ -1,7 +1,8 @@
 /** Aliasing, and the turbulent signals of chapter 5. */
 import { aliasingSet, integrate, mean, Random, range, rossbyWaves } from "@sextant/sextant";
-import { lineChart, panels, type Series } from "@sextant/sextant/plot";
+import { lineChart, type Series } from "@sextant/sextant/plot";
 import { brief, type Section } from "@sextant/sextant/report";
+import { onOneScale, underOneLegend } from "../shared/comparison.ts";
 import { largestGap, ringOf, SMALL, SPECTRA, spectrumName } from "./charts.ts";
 import type { SizeName } from "./claims.ts";
 import { ROSSBY, ROSSBY_SAMPLING, rossbyStatistics, SPARSE_GRID, sparseModel } from "./jobs.ts";
@@ -34,7 +35,7 @@ const aliasing: Section<SizeName> = {
     };
     study.figure(
       "fig7.1",
-      "Aliasing sets of 123 points seen at 41.",
+      "A model of 123 points observed at 41. The modes of an aliasing set A look alike to the observations.",
       lineChart({ x: "Wavenumber of the model", y: "Wavenumber observed", series: [folded, ...sets] }),
     );
 
@@ -62,16 +63,16 @@ const resonance: Section<SizeName> = {
       const random = new Random(study.seed("resonance")),
         field = model.spinUp!(random),
         forced = new Float64Array(model.size);
-      return [[0, 1], [1, 5], [5, 10]].map(([start, end]) => {
+      return onOneScale([[0, 1], [1, 5], [5, 10]].map(([start, end]) => {
         const x = ringOf(model.size),
           series = [
             { name: "field", x, y: integrate(model, field, { start, end }, random).slice() },
             { name: "forced mean", x, y: integrate(model, forced, { start, end }).slice() },
           ];
-        return lineChart({ ...SMALL, title: `${spectrumName(spectrum)}, t = ${end}`, x: "x", y: "u", series });
-      });
+        return { ...SMALL, title: `${spectrumName(spectrum)}, t = ${end}`, x: "x", y: "u", series };
+      }));
     });
-    study.figure("fig5.1", "Advection and diffusion under resonant forcing.", panels(charts, { columns: 3 }));
+    study.figure("fig5.1", "Advection and diffusion under resonant forcing.", underOneLegend(charts, 3));
   },
 };
 
@@ -94,7 +95,7 @@ const rossby: Section<SizeName> = {
     study.figure(
       "fig5.2",
       "Statistics of stochastic Rossby waves over 100 days.",
-      panels([
+      underOneLegend([
         chart("x", "Mean", x, found.mean, x.map(() => 0)),
         chart("Days", "Variance", times, found.variance, times.map(() => exact)),
         chart("Lag in days", "Covariance", lags, found.inTime, inTime),

@@ -1,6 +1,7 @@
 /** Sparse observations of advection with diffusion (section 7.4.1). */
 import { panels } from "@sextant/sextant/plot";
 import { brief, judged, listed, type Section } from "@sextant/sextant/report";
+import { onOneScale } from "../shared/comparison.ts";
 import {
   errorChart,
   FOURIER_METHODS,
@@ -87,12 +88,16 @@ const resonance: Section<SizeName> = {
     );
     const runs = Object.entries({ SDAF: sdaf, ETKF: etkf });
     const charts = [
-      ...runs.map(([name, run]) => errorChart(name, RESONANT.dt, { [name]: run, unfiltered: free })),
+      ...onOneScale(runs.map(([name, run]) => errorChart(name, RESONANT.dt, { [name]: run, unfiltered: free }))),
       ...snapshots.flatMap((_, i) =>
         runs.map(([name, run]) => snapshotChart(name, run.snapshots[i], free.snapshots[i]))
       ),
     ];
-    study.figure("fig7.3", "Advection with diffusion, k^-5/3, dt = 0.1 and resonant forcing.", panels(charts));
+    study.figure(
+      "fig7.3",
+      "Errors and fields for advection with diffusion, k^-5/3, dt = 0.1 and resonant forcing.",
+      panels(charts),
+    );
     study.claim("8a", {
       measured: listed([sdaf.rms, sdaf.correlation]),
       holds: Math.abs(sdaf.rms - 0.74) <= 0.05 && sdaf.correlation >= 0.98,
@@ -129,13 +134,14 @@ const realizations: Section<SizeName> = {
       [1, undefined].map((members) => ({ method: "unfiltered", members, snapshots })),
       1,
     );
-    const charts = ["1 realization", "10 realizations", "The exact mean"].flatMap((title, i) => [
-      errorChart(title, problem.dt, { FDKF: full[i], SDAF: damped[i], ...i !== 1 && { unfiltered: free[i / 2] } }),
-      snapshotChart("FDKF", full[i].snapshots[0]),
-    ]);
+    const errors = ["1 realization", "10 realizations", "The exact mean"].map((title, i) =>
+      errorChart(title, problem.dt, { FDKF: full[i], SDAF: damped[i], ...i !== 1 && { unfiltered: free[i / 2] } })
+    );
+    const charts = onOneScale(errors).flatMap((chart, i) => [chart, snapshotChart("FDKF", full[i].snapshots[0])]);
     study.figure(
       "fig7.4",
-      "Few realizations, on unforced advection with diffusion, a flat spectrum and dt = 0.1.",
+      "Errors and fields with few realizations, on unforced advection with diffusion, a flat spectrum and dt = 0.1. " +
+        "FDKF and SDAF nearly coincide.",
       panels(charts),
     );
     const lossOf = (runs: typeof full, i: number) => runs[i].each.map((rms, k) => rms / runs[2].each[k] - 1);

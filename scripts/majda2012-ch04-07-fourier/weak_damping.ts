@@ -1,7 +1,8 @@
 /** Sparse observations of weakly damped advection (section 7.4.2). */
 import { aliasedObservabilityRank, aliasingSet, modeStepAcross, range } from "@sextant/sextant";
-import { type Figure, panels } from "@sextant/sextant/plot";
+import { type Figure, lineChart, panels } from "@sextant/sextant/plot";
 import { brief, judged, listed, type Section } from "@sextant/sextant/report";
+import { onOneScale } from "../shared/comparison.ts";
 import {
   errorChart,
   FOURIER_METHODS,
@@ -19,14 +20,15 @@ const filters = (remedy?: Remedy): SparseEstimator[] =>
 const rmsOf = (runs: Repeated[]): number[] => runs.map(({ rms }) => rms);
 const OPTIMAL = "The plain FDKF is the exact Kalman filter here, so nothing can beat it on average.";
 
-/** A row for each run: its errors beside the unfiltered run's, and its last field. */
+/** A row for each run: its errors beside the unfiltered run's, and its last field. One that explodes has its own scale. */
 function rowsOf(runs: Record<string, Repeated>, unfiltered: Repeated, dt: number): Figure {
-  return panels(
-    Object.entries(runs).flatMap(([name, run]) => [
-      errorChart(name, dt, { filter: run, unfiltered }),
-      snapshotChart(name, run.snapshots[0]),
-    ]),
-  );
+  const rows = Object.entries(runs).map(([name, run]) => ({
+    bounded: run.rms < 100 * unfiltered.rms,
+    errors: errorChart(name, dt, { filter: run, unfiltered }),
+    field: snapshotChart(name, run.snapshots[0]),
+  }));
+  const alike = onOneScale(rows.filter(({ bounded }) => bounded).map(({ errors }) => errors));
+  return panels(rows.flatMap(({ bounded, errors, field }) => [bounded ? alike.shift()! : lineChart(errors), field]));
 }
 
 const nonResonant: Section<SizeName> = {
@@ -39,12 +41,21 @@ const nonResonant: Section<SizeName> = {
       ...filters("artificial diffusion"),
     ]);
     const plain = runs.slice(0, 4), modified = runs.slice(4);
+    const errors = onOneScale(
+      FOURIER_METHODS.map((name, i) =>
+        errorChart(name, problem.dt, { plain: plain[i], "artificial diffusion": modified[i], unfiltered: free })
+      ),
+    );
     const charts = FOURIER_METHODS.flatMap((name, i) => [
-      errorChart(name, problem.dt, { plain: plain[i], "artificial diffusion": modified[i], unfiltered: free }),
+      errors[i],
       snapshotChart(name, plain[i].snapshots[0]),
       snapshotChart(`${name} with diffusion`, modified[i].snapshots[0]),
     ]);
-    study.figure("fig7.5", "Weak damping, k^-5/3, dt = 0.5 and non-resonant forcing.", panels(charts, { columns: 3 }));
+    study.figure(
+      "fig7.5",
+      "Errors and last fields under weak damping, k^-5/3, dt = 0.5 and non-resonant forcing.",
+      panels(charts, { columns: 3 }),
+    );
     study.claim("12b", {
       measured: listed(rmsOf(modified)),
       holds: modified.some(({ rms }, i) => rms < plain[i].rms),
@@ -66,7 +77,7 @@ const resonant: Section<SizeName> = {
     const reduced = plain[3];
     study.figure(
       "fig7.6",
-      "RFDKF under weak damping, k^-5/3, dt = 0.5 and resonant forcing.",
+      "The errors and last fields of RFDKF under weak damping, k^-5/3, dt = 0.5 and resonant forcing.",
       rowsOf({ "Plain": reduced, "Increased noise": noisy, "Artificial diffusion": modified }, free, problem.dt),
     );
     const least = Math.min(...plain.map(({ correlation }) => correlation));
@@ -112,7 +123,8 @@ const unobservable: Section<SizeName> = {
     };
     study.figure(
       "fig7.7",
-      "Weak damping, a flat spectrum and resonant forcing, at the unobservable dt.",
+      "Errors and last fields under weak damping, a flat spectrum and resonant forcing, at the unobservable " +
+        "dt = 2 pi / 41. The inflated ETKF blows up, and has its own scales.",
       rowsOf(runs, exact[4], dt),
     );
     const scores = ({ rms, correlation }: Repeated) =>

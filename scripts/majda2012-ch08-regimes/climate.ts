@@ -1,11 +1,11 @@
 /** The switching waves on their own: regimes, bursts and spectra. */
-import { dot, mean, modesOfField, sum, switchingRossbyWaves } from "@sextant/sextant";
+import { dot, mean, modesOfField, range, sum, switchingRossbyWaves } from "@sextant/sextant";
 import { hovmoller, lineChart, panels, type Series } from "@sextant/sextant/plot";
 import { brief, listed, type Section } from "@sextant/sextant/report";
 import type { SizeName } from "./claims.ts";
 import { history, MODES, SIZE, spectra } from "./jobs.ts";
 
-const WAVENUMBERS = Array.from({ length: MODES }, (_, i) => i + 1);
+const WAVENUMBERS = range(MODES, 1);
 const lengthOf = ({ start, end }: { start: number; end: number }): number => end - start;
 
 /** The percentages of a spectrum in modes 1-3, 4-5 and 6-52. */
@@ -43,18 +43,18 @@ const bursts: Section<SizeName> = {
       });
     const energy = ({ field }: Sample) => dot(field, field) / SIZE;
     const modes = [1, 5].flatMap((k) => [
-      chart(first, `Re u${k}`, ({ field }) => modesOfField(Float64Array.from(field))[2 * k]),
-      chart(first, `Damping d${k}`, ({ regime }) => model.dampings[regime][k], 60),
+      chart(first, `Re u, mode ${k}`, ({ field }) => modesOfField(Float64Array.from(field))[2 * k]),
+      chart(first, "Damping", ({ regime }) => model.dampings[regime][k], 60),
     ]);
     study.figure(
       "fig8.1",
-      "Modes 1 and 5, their dampings, and the total energy.",
+      "Modes 1 and 5 of the switching waves, each above its damping, and the total energy.",
       panels([...modes, chart(first, "Energy", energy)], { columns: 1 }),
     );
     study.figure(
       "fig8.2",
-      "The total energy, as the mean of u², and the regime.",
-      panels([chart(samples, "Energy", energy, 160), chart(samples, "Unstable", ({ regime }) => regime, 60)], {
+      "The total energy, as the mean of u², and the regime: 1 is unstable and 0 stable.",
+      panels([chart(samples, "Energy", energy, 160), chart(samples, "Regime", ({ regime }) => regime, 60)], {
         columns: 1,
       }),
     );
@@ -64,7 +64,7 @@ const bursts: Section<SizeName> = {
     const around = samples.filter(({ time }) => time > longest.end - 10 && time < longest.end + 4);
     study.figure(
       "fig8.3",
-      `The end of the run's longest unstable spell, which lasts from day ${longest.start.toFixed(1)} to ${
+      `The field at the end of the run's longest unstable spell, which lasts from day ${longest.start.toFixed(1)} to ${
         longest.end.toFixed(1)
       }.`,
       hovmoller(around.map(({ field }) => field), {

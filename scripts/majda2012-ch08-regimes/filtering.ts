@@ -1,7 +1,8 @@
 /** The four filters on networks of six densities. */
 import { aliasingSet, mean, rmse } from "@sextant/sextant";
-import { type Figure, lineChart, panels, type Series } from "@sextant/sextant/plot";
+import { type Figure, panels, type Series } from "@sextant/sextant/plot";
 import { brief, listed, type Section, type Study } from "@sextant/sextant/report";
+import { compared, onOneScale } from "../shared/comparison.ts";
 import type { SizeName } from "./claims.ts";
 import { comparison, FILTERS, type Outcome, SAMPLING, SIZE } from "./jobs.ts";
 
@@ -60,12 +61,12 @@ function snapshot(id: string, stride: number): Section<SizeName> {
           { name: FILTERS[full], x, y: estimates[full] },
           { name: FILTERS[reduced], x, y: estimates[reduced], style: "dashed" },
         ];
-        return lineChart({ x: "x", y: "u", series });
+        return { title: full === KF ? "Told the regimes" : "With the mean damping", x: "x", y: "u", series };
       });
       study.figure(
         id,
-        `Day ${study.sizes.days}, with P = ${stride}, dt = 0.5 and ro = 0.5.`,
-        panels(charts, { columns: 1 }),
+        `The analyses on day ${study.sizes.days}, with P = ${stride}, dt = 0.5 and ro = 0.5.`,
+        panels(onOneScale(charts), { columns: 1 }),
       );
     },
   };
@@ -138,9 +139,16 @@ function sweepChart(found: Sweep, label: string, x: number[]): Figure {
       y: found[p].map((rms) => rms[f]),
       style: f < RFDKF ? "line-points" : "dashed",
     }));
-    return lineChart({ title: `P = ${stride}`, width: 260, height: 180, x: { label, log: true }, y: "RMS", series });
+    return {
+      title: `Stride P = ${stride}`,
+      width: 260,
+      height: 180,
+      x: { label, log: true },
+      y: { label: "RMS error", log: true },
+      series,
+    };
   });
-  return panels(charts, { columns: 3 });
+  return compared(charts, 3);
 }
 
 /** The least relative change of some filters' RMS from each entry of a list to the next. */
@@ -158,12 +166,12 @@ const sweeps: Section<SizeName> = {
     study.figure(
       "fig8.8",
       "RMS against the time between observations, with ro = 0.1.",
-      sweepChart(byStep, "dt", STEPS),
+      sweepChart(byStep, "Days between observations", STEPS),
     );
     study.figure(
       "fig8.9",
       "RMS against the error variance, with dt = 0.1.",
-      sweepChart(byError, "ro", ERROR_VARIANCES),
+      sweepChart(byError, "Observation error variance", ERROR_VARIANCES),
     );
     const byStride = [byStep, byError].flatMap((found) => found[0].map((_, s) => found.map((list) => list[s])));
     const all = [...FILTERS.keys()], withStride = leastRise(byStride, all), withError = leastRise(byError, all);

@@ -1,7 +1,8 @@
 /** Section 9.4: four filters on Lorenz-63. */
 import * as S from "@sextant/sextant";
-import { lineChart, panels } from "@sextant/sextant/plot";
+import type { LineChartOptions } from "@sextant/sextant/plot";
 import { brief, listed } from "@sextant/sextant/report";
+import { compared } from "../shared/comparison.ts";
 import { lorenz63Climate, lorenz63History, type Lorenz63Run, lorenz63Scores } from "./lorenz63_jobs.ts";
 import type { Section, Study } from "./sizes.ts";
 
@@ -59,6 +60,13 @@ function labelOf({ method, members, r, mu }: Lorenz63Run): string {
   return [method, members && `K = ${members}`, `r = ${r}`, mu && `mu = ${mu}`].filter(Boolean).join(", ");
 }
 
+/** What the letters in the labels of these runs mean. */
+function keyOf(runs: Lorenz63Run[]): string {
+  if (runs.some(({ members }) => members)) return "K members have their variance inflated by 1 + r.";
+  const added = runs.some(({ mu }) => mu) ? ", and a random amount up to mu is added to it" : "";
+  return `The variance is inflated by 1 + r${added}.`;
+}
+
 const ENKF_RUNS = [10, 3].flatMap((members) => [0, 0.04].map((r) => ({ ...usual("EnKF", 8), members, r })));
 const ROOT_RUNS = (["ETKF", "EAKF"] as const).flatMap((method) => [0, 0.04].map((r) => ({ ...usual(method, 8), r })));
 const EKF_RUNS = [[0.05, 0], [0, 0.1], [0.05, 0.1]].map(([r, mu]) => ({ ...usual("EKF", 25), r, mu }));
@@ -73,21 +81,20 @@ const FIGURES: Record<string, Lorenz63Run[]> = {
 async function histories(study: Study): Promise<void> {
   for (const [id, runs] of Object.entries(FIGURES)) {
     const found = await study.jobs(lorenz63History, runs.map((run) => ({ ...run, seed: study.seed("lorenz63", 0) })));
-    const charts = found.map(({ time: x, truth, observed, estimate, rms }, i) =>
-      lineChart({
-        title: `${labelOf(runs[i])}: RMS error ${brief(rms)}`,
-        x: "Time",
-        y: "x",
-        width: 420,
-        height: 150,
-        series: [
-          { name: "observed", x, y: observed, style: "points", color: "#bbbbbb" },
-          { name: "truth", x, y: truth, style: "dashed", color: "black" },
-          { name: "analysis", x, y: estimate },
-        ],
-      })
-    );
-    study.figure(id, `Lorenz-63, all observed every ${runs[0].steps / 100}: the first run's x.`, panels(charts));
+    const charts = found.map(({ time: x, truth, observed, estimate, rms }, i): LineChartOptions => ({
+      title: `${labelOf(runs[i])}: RMS error ${brief(rms)}`,
+      x: "Time",
+      y: "x",
+      width: 420,
+      height: 150,
+      series: [
+        { name: "observed", x, y: observed, style: "points", color: "#bbbbbb" },
+        { name: "truth", x, y: truth, style: "dashed", color: "black" },
+        { name: "analysis", x, y: estimate },
+      ],
+    }));
+    const caption = `Lorenz-63, all observed every ${runs[0].steps / 100}: the first run's x. ${keyOf(runs)}`;
+    study.figure(id, caption, compared(charts));
   }
 }
 

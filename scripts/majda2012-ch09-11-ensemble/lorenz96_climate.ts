@@ -2,6 +2,7 @@
 import * as S from "@sextant/sextant";
 import { hovmoller, lineChart, panels } from "@sextant/sextant/plot";
 import { brief, listed } from "@sextant/sextant/report";
+import { underOneLegend } from "../shared/comparison.ts";
 import { lorenz96Climate } from "./lorenz96_jobs.ts";
 import type { Section, Study } from "./sizes.ts";
 
@@ -42,8 +43,16 @@ async function run(study: Study): Promise<void> {
       QUANTITIES.map((name, j) => [forcing, name, PRINTED[i][j], brief(found[i][j])])
     ),
   });
-  study.figure("fig11.1", "Lorenz-96 in space and time.", panels(climates.map(historyChart), { columns: 3 }));
-  study.figure("fig11.2", "The distribution of one variable.", panels(climates.map(densityChart), { columns: 3 }));
+  study.figure(
+    "fig11.1",
+    "Lorenz-96 in space and time, at three forcings F. Each panel has its own colour scale.",
+    panels(climates.map(historyChart), { columns: 3 }),
+  );
+  study.figure(
+    "fig11.2",
+    "The distribution of one variable of Lorenz-96.",
+    underOneLegend(climates.map(densityChart), 3),
+  );
   const within = (j: number, share: number) => found.every((row, i) => Math.abs(row[j] / PRINTED[i][j] - 1) <= share);
   const counted = found.every((row, i) => Math.abs(row[1] - PRINTED[i][1]) <= 1);
   study.claim("6a", {

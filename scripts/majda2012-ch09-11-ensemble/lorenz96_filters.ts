@@ -1,7 +1,8 @@
 /** Sections 11.2 and 11.3: the EAKF and the ETKF on Lorenz-96 with sparse observations. */
 import * as S from "@sextant/sextant";
-import { lineChart, panels, type Series } from "@sextant/sextant/plot";
+import type { LineChartOptions, Series } from "@sextant/sextant/plot";
 import { brief, listed } from "@sextant/sextant/report";
+import { onOneScale, underOneLegend } from "../shared/comparison.ts";
 import { lorenz96Moments, type Lorenz96Run, lorenz96Scores, lorenz96Snapshots } from "./lorenz96_jobs.ts";
 import { PRINTED_CELLS } from "./lorenz96_printed.ts";
 import type { Scores } from "./scoring.ts";
@@ -127,13 +128,18 @@ async function tableClaims(study: Study): Promise<void> {
   });
 }
 
-function snapshotChart(title: string, { truth, observed }: Snapshot, stride: number, lines: Series[]) {
+function snapshotChart(
+  title: string,
+  { truth, observed }: Snapshot,
+  stride: number,
+  lines: Series[],
+): LineChartOptions {
   const series: Series[] = [
     ...lines,
     { name: "truth", y: truth, style: "dashed", color: "black" },
     { name: "observed", x: observed.map((_, i) => 1 + i * stride), y: observed, style: "points", color: "#777777" },
   ];
-  return lineChart({ title, x: "Variable", y: "u", width: 380, height: 150, series });
+  return { title, x: "Variable", y: "u", width: 380, height: 150, series };
 }
 
 function meanChart(snapshot: Snapshot, stride: number) {
@@ -169,12 +175,13 @@ async function snapshots(study: Study): Promise<void> {
   );
   figures.forEach(({ setUp, cycles, at, shownMembers }, i) => {
     const { overflow, snapshots } = found[i], chosen = snapshots.filter(({ cycle }) => overflow || at.includes(cycle));
-    const charts = chosen.flatMap((one) =>
-      shownMembers ? memberCharts(one, setUp.stride) : [meanChart(one, setUp.stride)]
-    );
+    const charts = shownMembers
+      ? chosen.flatMap((one) => onOneScale(memberCharts(one, setUp.stride)))
+      : onOneScale(chosen.map((one) => meanChart(one, setUp.stride)));
     const what = shownMembers ? `${shownMembers} of the 80 members` : "the mean";
     const outcome = overflow ? `It overflows in cycle ${overflow}.` : `It stays finite for all ${cycles} cycles.`;
-    study.figure(`fig11.${i + 3}`, `${labelOf(setUp)}: ${what}. ${outcome}`, panels(charts));
+    const caption = `Lorenz-96, observed at every P-th variable. ${labelOf(setUp)}: ${what}. ${outcome}`;
+    study.figure(`fig11.${i + 3}`, caption, underOneLegend(charts));
   });
 }
 

@@ -1,7 +1,8 @@
 /** Section 11.4: the climates of the two-layer flows, on the stand-in's grids. */
 import * as S from "@sextant/sextant";
-import { fieldChart, lineChart, panels } from "@sextant/sextant/plot";
+import { fieldChart, type Figure, figure, lineChart, panels } from "@sextant/sextant/plot";
 import { brief, listed } from "@sextant/sextant/report";
+import { underOneLegend } from "../shared/comparison.ts";
 import { flowClimate } from "./qg_jobs.ts";
 import { spunUp } from "./jobs.ts";
 import { type Regime, stationsOf } from "./qg_stand_in.ts";
@@ -14,6 +15,8 @@ const PRINTED = [
 ] as const;
 /** The modes of figures 11.9 and 11.10, by falling variance from 0. */
 const SHOWN_MODES = [0, 1, 2, 3, 4, 7];
+/** An arrow that points up, as an SVG path. */
+const ARROW = "M0,1V-1M-0.35,-0.4L0,-1L0.35,-0.4";
 
 /** A regime on this run's grid, with a state on its attractor and its climate. */
 export async function climateOf(study: Study, regime: Regime) {
@@ -34,6 +37,35 @@ const nameOf = ({ k, l }: Wave) => `(${k}, ${l})`;
 const shareOf = (waves: Wave[]) => S.sum(waves.map(({ share }) => share));
 const largeShare = ({ waves }: Climate) => shareOf(waves.filter(({ k, l }) => Math.abs(k) <= 2 && l <= 2));
 
+/** Arrows of the velocity (-∂ψ/∂y, ∂ψ/∂x) at about 12 points a side, as a layer. Their areas follow the speed. */
+function velocityLayer(field: number[], axis: number[]): Figure {
+  const points = axis.length, stride = 2 * Math.ceil(points / 24);
+  const psi = (i: number, j: number) => field[(j + points) % points * points + (i + points) % points];
+  const places = S.range(points).filter((i) => i % stride === stride / 2);
+  const values = places.flatMap((j) =>
+    places.map((i) => {
+      const east = psi(i, j - 1) - psi(i, j + 1), north = psi(i + 1, j) - psi(i - 1, j);
+      return {
+        x: axis[i],
+        y: axis[j],
+        bearing: Math.atan2(east, north) * 180 / Math.PI,
+        speed: Math.hypot(east, north),
+      };
+    })
+  );
+  const encoding = {
+    x: { field: "x", type: "quantitative" },
+    y: { field: "y", type: "quantitative" },
+    angle: { field: "bearing", type: "quantitative", scale: null },
+    size: { field: "speed", type: "quantitative", scale: { range: [0, 450] }, legend: null },
+  };
+  return {
+    data: { values },
+    mark: { type: "point", shape: ARROW, color: "black", strokeWidth: 0.8, opacity: 1 },
+    encoding,
+  };
+}
+
 function snapshotCharts({ flow, snapshots }: Climate) {
   const { points } = flow, axis = Array.from({ length: points }, (_, i) => 2 * Math.PI * i / points);
   const stations = stationsOf(flow);
@@ -45,12 +77,13 @@ function snapshotCharts({ flow, snapshots }: Climate) {
     ys: axis,
     color: "Barotropic ψ",
     diverging: true,
-    width: 240,
-    height: 240,
+    width: 300,
+    height: 300,
   };
   return snapshots.map(({ time, field }) => {
     const values = S.matrix(points, points, Float64Array.from(field));
-    return fieldChart({ ...shared, title: `${flow.regime}, time ${brief(time)}`, values, marks });
+    const chart = fieldChart({ ...shared, title: `${flow.regime}, time ${brief(time)}`, values, marks });
+    return { ...chart, layer: [...chart.layer as Figure[], velocityLayer(field, axis)] };
   });
 }
 
@@ -64,14 +97,15 @@ function modePanels(climates: Climate[], x: string, y: string, parts: (wave: Wav
       return lineChart({ title, x, y, width: 220, height: 100, series });
     })
   );
-  return panels(charts, { columns: 3 });
+  return underOneLegend(charts, 3);
 }
 
 function figures(study: Study, climates: Climate[]): void {
-  const snapshots = panels(climates.slice(0, 2).flatMap(snapshotCharts));
+  const maps = panels(climates.slice(0, 2).flatMap(snapshotCharts));
+  const snapshots = figure({ ...maps, resolve: { scale: { fill: "independent", size: "independent" } } });
   study.figure(
     "fig11.7",
-    "Stand-in: the barotropic stream function, along whose contours the flow runs, and the stations.",
+    "Stand-in: the barotropic stream function, its velocity (arrows) and the stations (dots). Each panel has its own scales.",
     snapshots,
   );
   const series = climates.map(({ flow, waves }) => {
@@ -84,11 +118,19 @@ function figures(study: Study, climates: Climate[]): void {
   });
   study.figure("fig11.8", "Stand-in: the barotropic variance by mode.", shares);
   const densities = modePanels(climates, "Departure from the time mean", "Density", (wave) => wave.densities);
-  study.figure("fig11.9", "Stand-in: the distributions of the barotropic modes.", densities);
+  study.figure(
+    "fig11.9",
+    "Stand-in: the distributions of the barotropic modes, each with its wavenumbers (k, l).",
+    densities,
+  );
   const correlations = modePanels(climates, "Lag (time units)", "Correlation", ({ lags, real, imaginary }) => {
     return [real, imaginary].map((y) => ({ x: lags, y }));
   });
-  study.figure("fig11.10", "Stand-in: the autocorrelations of the barotropic modes.", correlations);
+  study.figure(
+    "fig11.10",
+    "Stand-in: the autocorrelations of the barotropic modes, each with its wavenumbers (k, l).",
+    correlations,
+  );
 }
 
 async function run(study: Study): Promise<void> {

@@ -1,6 +1,7 @@
 /** Section 11.5: the local EAKF on the two-layer flows, on the stand-in's grids. */
-import { lineChart, panels } from "@sextant/sextant/plot";
+import { type LineChartOptions, panels } from "@sextant/sextant/plot";
 import { brief, type Cell, listed } from "@sextant/sextant/report";
+import { onOneScale } from "../shared/comparison.ts";
 import { climateOf } from "./qg_climate.ts";
 import { type FlowRun, flowScores } from "./qg_jobs.ts";
 import type { Section, Study } from "./sizes.ts";
@@ -48,17 +49,17 @@ function cellsOf({ regime, interval, assumed, bookRadius, errorStd, rms, correla
   return [regime, interval, assumed ? 0.2 : 0.1, bookRadius, brief(errorStd), ...scores];
 }
 
-function errorChart(runs: Run[]) {
+function errorChart(runs: Run[]): LineChartOptions {
   const series = runs.map(({ interval, assumed, bookRadius, errors, errorStd }) => ({
     name: `interval ${interval}, D = ${bookRadius}${assumed ? ", strong drag" : ""}`,
     y: errors.map((error) => error / errorStd),
   }));
-  return lineChart({
+  return {
     title: runs[0].regime,
     x: "Cycle",
     y: { label: "RMS error / observation error", log: true },
     series,
-  });
+  };
 }
 
 function ratiosOf(runs: Run[]): string {
@@ -78,8 +79,8 @@ async function table(study: Study): Promise<void> {
   );
   study.figure(
     "qg-errors",
-    "Stand-in: the errors behind table 11.6.",
-    panels([air, sea].map(errorChart), { columns: 1 }),
+    "Stand-in: the local EAKF's errors behind table 11.6. D is the radius of its boxes, and a line that ends early has overflowed.",
+    panels(onOneScale([air, sea].map(errorChart)), { columns: 1 }),
   );
   const measured = ratiosOf(air), finite = air.every(({ overflow }) => !overflow);
   study.claim("11a", { measured: `${measured} times`, holds: finite && air.every(({ ratio }) => ratio < 1) });

@@ -1,6 +1,6 @@
 /** What the sections share. */
 import { mean, range } from "@sextant/sextant";
-import { type Figure, lineChart, type Series } from "@sextant/sextant/plot";
+import type { LineChartOptions, Series } from "@sextant/sextant/plot";
 import type { Study } from "@sextant/sextant/report";
 import { type Outcome, type Trial, trial } from "./filter_jobs.ts";
 
@@ -43,8 +43,8 @@ export async function cellsOf(
 }
 
 /** A small chart against time. */
-export function timeChart(title: string, y: string, series: Series[]): Figure {
-  return lineChart({ title, x: "Time", y, series, width: 380, height: 150 });
+export function timeChart(title: string, y: string, series: Series[]): LineChartOptions {
+  return { title, x: "Time", y, series, width: 380, height: 150 };
 }
 
 /** The truth and some estimates of it, in the last `count` kept cycles of a cell's first run. */
@@ -53,10 +53,10 @@ export function segmentChart(
   quantity: { label: string; of: (path: number[][]) => number[] },
   estimates: readonly { name: string; method: number; stage?: "prior"; style?: Series["style"] }[],
   count: number,
-): Figure {
+): LineChartOptions {
   const outcomes = cell.runs[0], last = (values: number[]) => values.slice(-count);
   const truth = quantity.of(outcomes[0].paths.truth), x = last(truth.map((_, k) => (k + 1) * cell.dt));
-  return timeChart(`D = ${cell.dt}, r0 = ${cell.r0}`, quantity.label, [
+  return timeChart(`Interval D = ${cell.dt}, error variance r0 = ${cell.r0}`, quantity.label, [
     { name: "Truth", x, y: last(truth), color: TRUTH_COLOR },
     ...estimates.map(({ name, method, stage, style = "dashed" }) => (
       { name, x, y: last(quantity.of(outcomes[method].paths[stage ?? "posterior"])), style }
@@ -64,10 +64,10 @@ export function segmentChart(
   ]);
 }
 
-export const SLOW = { label: "u1", of: (path: number[][]): number[] => path[0] };
-export const FAST = { label: "Re u2", of: (path: number[][]): number[] => path[1] };
+export const SLOW = { label: "Slow wave u1", of: (path: number[][]): number[] => path[0] };
+export const FAST = { label: "Fast wave Re u2", of: (path: number[][]): number[] => path[1] };
 export const MODULUS = {
-  label: "|u2|",
+  label: "Fast amplitude |u2|",
   of: (path: number[][]): number[] => path[1].map((re, k) => Math.hypot(re, path[2][k])),
 };
-export const BOTH_FILTERS = [{ name: "NEKF", method: 0 }, { name: "LSMF", method: 1 }];
+export const BOTH_FILTERS = [{ name: "NEKF", method: 0, style: "line" }, { name: "LSMF", method: 1 }] as const;

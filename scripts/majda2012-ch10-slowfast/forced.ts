@@ -1,7 +1,8 @@
 /** Section 10.1: bursts of fast forcing, by our stand-in. */
 import { range, row, slowFastTriad } from "@sextant/sextant";
-import { panels } from "@sextant/sextant/plot";
+import { lineChart, panels } from "@sextant/sextant/plot";
 import { brief, listed, type Section } from "@sextant/sextant/report";
+import { compared } from "../shared/comparison.ts";
 import {
   BOTH_FILTERS,
   cellsOf,
@@ -34,7 +35,7 @@ const signal: Section<SizeName> = {
       timeChart(
         label,
         label,
-        paths.map((path, k) => ({ name: `a0 = ${1 - k}`, x, y: of(path), style: k ? "dashed" : "line" })),
+        paths.map((path, k) => ({ name: k ? "Uncoupled" : "Coupled", x, y: of(path), style: k ? "dashed" : "line" })),
       )
     );
     const forcing = timeChart("Fast forcing", "Re f2", [{
@@ -45,7 +46,7 @@ const signal: Section<SizeName> = {
     study.figure(
       "fig10.1",
       "A path with and without coupling, under the stand-in forcing.",
-      panels([...charts, forcing]),
+      panels([...charts, forcing].map(lineChart)),
     );
   },
 };
@@ -73,7 +74,7 @@ const skill: Section<SizeName> = {
     });
     for (const [id, quantity] of [["fig10.2", SLOW], ["fig10.3", MODULUS]] as const) {
       const charts = cells.map((cell) => segmentChart(cell, quantity, BOTH_FILTERS, cell.dt < 1 ? 300 : 60));
-      study.figure(id, `${quantity.label} and its estimates under the stand-in forcing.`, panels(charts));
+      study.figure(id, `${quantity.label} and its estimates under the stand-in forcing.`, compared(charts));
     }
 
     const [slow, fast, modulus] = found.map(([nekf, lsmf]) => nekf.map((error, k) => error / lsmf[k]));

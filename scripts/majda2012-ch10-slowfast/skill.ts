@@ -1,6 +1,6 @@
 /** Section 10.5: the filters' skill on single paths, without noise in the observations and with it. */
-import { panels } from "@sextant/sextant/plot";
 import { brief, type Finding, listed, type Section } from "@sextant/sextant/report";
+import { compared } from "../shared/comparison.ts";
 import {
   BOTH_FILTERS,
   type Cell,
@@ -79,7 +79,7 @@ function addExhibits(study: Run, cells: Cell[]): void {
       "LSMF, book": book.lsmf,
     });
     const [own, both] = [stages, BOTH_FILTERS].map((estimates) =>
-      panels(cells.map((cell) => segmentChart(cell, quantity, estimates, k ? 30 : 50)))
+      compared(cells.map((cell) => segmentChart(cell, quantity, estimates, k ? 30 : 50)))
     );
     study.figure(`fig10.${10 + k}`, `${quantity.label}, with the NEKF's prior and posterior means.`, own);
     study.figure(`fig10.${12 + k}`, `${quantity.label}, with the posterior means of both filters.`, both);

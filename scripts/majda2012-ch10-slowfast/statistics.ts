@@ -1,7 +1,8 @@
 /** Section 10.2: the exact paths and moments, against a difference scheme and sampled paths. */
 import { range, rmse } from "@sextant/sextant";
-import { panels } from "@sextant/sextant/plot";
+import { lineChart } from "@sextant/sextant/plot";
 import { listed, type Section } from "@sextant/sextant/report";
+import { compared, underOneLegend } from "../shared/comparison.ts";
 import { largest, type SizeName, timeChart, TRUTH_COLOR } from "./common.ts";
 import { BURSTS } from "./filter_jobs.ts";
 import { momentErrors, sampledStatistics, schemePaths } from "./jobs.ts";
@@ -28,7 +29,11 @@ const schemes: Section<SizeName> = {
         ])
       )
     );
-    study.figure("fig10.4", "The exact solution and Euler-Maruyama on one Brownian path.", panels(charts));
+    study.figure(
+      "fig10.4",
+      "The exact solution and Euler-Maruyama on one Brownian path, with steps of h.",
+      underOneLegend(charts.map(lineChart)),
+    );
     const fastOf = (states: number[][]) => states.flatMap((state) => state.slice(1));
     const [coarse, fine] = (["coarse", "fine"] as const).map((scheme) =>
       found.map((paths) => {
@@ -81,7 +86,11 @@ const ensembles: Section<SizeName> = {
           },
         ]);
       });
-      study.figure(id, `${label}, by its formula and from ${paths} paths.`, panels(charts));
+      study.figure(
+        id,
+        `${label}, by its formula and from ${paths} paths. Angle brackets are means.`,
+        underOneLegend(charts.map(lineChart)),
+      );
     }
     const shapes = [["fig10.8", "Skewness", "skewness"], ["fig10.9", "Excess kurtosis", "kurtosis"]] as const;
     for (const [id, label, key] of shapes) {
@@ -92,7 +101,7 @@ const ensembles: Section<SizeName> = {
           y: series.map((at) => at[key]),
         }])
       );
-      study.figure(id, `${label} of Re u2, from ${paths} paths.`, panels(charts));
+      study.figure(id, `${label} of the fast wave Re u2, from ${paths} paths.`, compared(charts));
     }
     const [strong, weak] = found.map((series) => shapes.map(([, , key]) => largest(series.map((at) => at[key]))));
     const { skewness, kurtosis } = found[1].at(-1)!;

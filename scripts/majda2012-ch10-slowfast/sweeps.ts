@@ -1,12 +1,14 @@
 /** Section 10.5: skill against the time between observations, and the off-line test of model error. */
 import { mean, range, triadObservability } from "@sextant/sextant";
-import { type Figure, lineChart, PALETTE, panels, type Series } from "@sextant/sextant/plot";
+import { type Figure, lineChart, type LineChartOptions, PALETTE, panels, type Series } from "@sextant/sextant/plot";
 import { brief, type Finding, listed, type Section } from "@sextant/sextant/report";
+import { compared, underOneLegend } from "../shared/comparison.ts";
 import { largest, type Run, type SizeName, timeChart, TRUTH_COLOR } from "./common.ts";
 import { meanError, type Method, type Network, type Outcome, trial, type Wave } from "./filter_jobs.ts";
 import { exactAt } from "./path_jobs.ts";
 
 const TYPES = [1, 2, 3], VARIANCES = [0.002, 0.256, 2.048], WAVES = ["u1", "u2"] as const;
+const TYPE_KEY = "Types 1, 2 and 3 observe that many combinations of the three variables.";
 const STEPS = range(64).map((j) => (j + 1) * Math.PI / 100);
 /** The places in the sweep of the first unobservable whole turn, and of two times well to either side of it. */
 const TURN = 19, BESIDE = [14, 24];
@@ -26,8 +28,8 @@ function sweep(
   return study.jobs(trial, steps.map((dt) => ({ model: { dt, coupling }, networks, methods, cycles, seed })));
 }
 
-function sweepChart(title: string, label: string, series: Series[], log = false): Figure {
-  return lineChart({ title, x: "Time between observations", y: { label, log }, series, width: 520, height: 170 });
+function sweepChart(title: string, label: string, series: Series[], log = false): LineChartOptions {
+  return { title, x: "Time between observations", y: { label, log }, series, width: 520, height: 170 };
 }
 
 /** A panel for each error variance, with a colour for each type. A second set of curves is dashed. */
@@ -42,9 +44,9 @@ function byVariance(label: string, sets: Record<string, Curves>): Figure {
         style: set ? "dashed" : "line",
       }))
     );
-    return sweepChart(`r0 = ${r0}`, label, series);
+    return sweepChart(`Error variance r0 = ${r0}`, label, series);
   });
-  return panels(charts, { columns: 1 });
+  return compared(charts, 1);
 }
 
 /** The finding that, at every time, each curve of each list lies below the one before it, allowing 3%. */
@@ -110,8 +112,8 @@ const observability: Section<SizeName> = {
     ];
     study.figure(
       "fig10.14",
-      "The Kalman filter of the triad without coupling, at r0 = 0.002.",
-      panels(charts, { columns: 1 }),
+      `The Kalman filter of the triad without coupling, at r0 = 0.002. ${TYPE_KEY} O is the observability matrix.`,
+      panels(charts.map(lineChart), { columns: 1 }),
     );
   },
 };
@@ -140,7 +142,11 @@ const meanPath: Section<SizeName> = {
         },
       ])
     );
-    study.figure("fig10.17", "The LSMF on the exact mean: type 1, r0 = 2.048, D = 2.", panels(charts));
+    study.figure(
+      "fig10.17",
+      "The exact moments, and those of the LSMF when it observes the exact mean: type 1, r0 = 2.048, D = 2.",
+      underOneLegend(charts.map(lineChart)),
+    );
   },
 };
 
@@ -165,18 +171,18 @@ const nonlinear: Section<SizeName> = {
     WAVES.forEach((wave, k) => {
       study.figure(
         `fig10.${15 + k}`,
-        `RMSE of ${wave} from noise-free observations. The LSMF is dashed.`,
+        `RMSE of ${wave} from noise-free observations. The LSMF is dashed. ${TYPE_KEY}`,
         byVariance(`RMSE of ${wave}`, { ", NEKF": errors(wave, 0), ", LSMF": errors(wave, 1) }),
       );
       study.figure(
         `fig10.${18 + 2 * k}`,
-        `Off-line: the XC of ${wave} between the exact mean and the LSMF's estimate of it, up to time 30.`,
-        byVariance(`XC of ${wave}`, { "": ofMeans(wave) }),
+        `Off-line: the XC of ${wave} between the exact mean and the LSMF's estimate of it, up to time 30. ${TYPE_KEY}`,
+        byVariance(`Correlation XC of ${wave}`, { "": ofMeans(wave) }),
       );
       study.figure(
         `fig10.${19 + 2 * k}`,
-        `Along a path: the XC of ${wave} between the NEKF and the LSMF.`,
-        byVariance(`XC of ${wave}`, { "": ofPaths(wave) }),
+        `Along a path: the XC of ${wave} between the NEKF and the LSMF. ${TYPE_KEY}`,
+        byVariance(`Correlation XC of ${wave}`, { "": ofPaths(wave) }),
       );
       study.claim(k ? "8c" : "8a", ordered(range(3).map((i) => range(3).map((j) => errors(wave, 0)(i, j)))));
     });

@@ -1,7 +1,8 @@
 /** Section 12.1: the climates, the models fitted to them, and the errors of those. */
 import { mean } from "@sextant/sextant";
-import { lineChart, panels, type Series } from "@sextant/sextant/plot";
+import { lineChart, type Series } from "@sextant/sextant/plot";
 import { brief, listed } from "@sextant/sextant/report";
+import { compared, underOneLegend } from "../shared/comparison.ts";
 import type { Section, Study } from "./claims.ts";
 import { type Climate, climate, modelError, SIZE, STEP } from "./jobs.ts";
 
@@ -38,8 +39,8 @@ const spectra: Section = {
         (one) => one.correlationTimes.map((value) => value * Math.sqrt(perturbationEnergy(one))),
       ),
     ];
-    const caption = "The climate of each mode. F = 0 has no damping either.";
-    study.figure("fig12.1", caption, panels(charts, { columns: 1 }));
+    const caption = "The climate of each mode of Lorenz-96, at four forcings F. F = 0 has no damping either.";
+    study.figure("fig12.1", caption, underOneLegend(charts, 1));
     const forced = all.slice(1), spreads = forced.map(({ variance }) => Math.sqrt(variance));
     const peaks = forced.map(({ energies }) => energies.indexOf(Math.max(...energies)));
     const unfit = ({ correlationTimes, fits }: Climate) =>
@@ -72,9 +73,9 @@ const modelErrors: Section = {
     const x = STEPS.map((steps) => steps * STEP);
     const charts = errors.map((byModel, f) => {
       const series = byModel.map((y, m): Series => ({ name: MODELS[m], x, y, style: "line-points" }));
-      return lineChart({ title: `F = ${FORCINGS[f]}`, width: 240, x: "Interval", y: "RMS model error", series });
+      return { title: `F = ${FORCINGS[f]}`, width: 240, x: "Length of the forecast", y: "RMS model error", series };
     });
-    study.figure("fig12.2", "The error of a noisy forecast from the truth.", panels(charts, { columns: 3 }));
+    study.figure("fig12.2", "The error of each fitted model's noisy forecast from the truth.", compared(charts, 3));
     const rises = errors.flatMap((byModel, f) =>
       byModel.slice(0, 2).flatMap((list, m) =>
         list.flatMap((value, n) => [...n ? [value / list[n - 1]] : [], ...f ? [value / errors[f - 1][m][n]] : []])

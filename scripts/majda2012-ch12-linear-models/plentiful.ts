@@ -1,7 +1,8 @@
 /** Section 12.2: every point observed. */
 import { mean } from "@sextant/sextant";
-import { lineChart, panels, type Series } from "@sextant/sextant/plot";
+import { lineChart, type Series } from "@sextant/sextant/plot";
 import { brief, listed } from "@sextant/sextant/report";
+import { compared } from "../shared/comparison.ts";
 import type { Section, Study } from "./claims.ts";
 import { climateOf, FORCINGS, STEPS } from "./climate.ts";
 import { filtered, type Outcome } from "./jobs.ts";
@@ -47,11 +48,12 @@ const grid: Section = {
         { name: "observations", x, y: x, style: "dashed", color: "black" },
         ...rms.map((y, s): Series => ({ name: schemes[s], x, y, style: "line-points" })),
       ];
-      const axes = { x: { label: "Observation error", log: true }, y: { label: "RMS", log: true } };
-      return lineChart({ title: `F = ${forcing}, n = ${steps}`, width: 220, height: 180, ...axes, series });
+      const axes = { x: { label: "Observation error", log: true }, y: { label: "RMS error", log: true } };
+      return { title: `F = ${forcing}, every ${steps} steps`, width: 260, height: 240, ...axes, series };
     });
-    const caption = "RMS with every point observed. The ensemble filters run only under --full.";
-    study.figure("fig12.3", caption, panels(charts, { columns: 3 }));
+    const caption =
+      "Errors with every point observed. FDKF with MSM1 and with MSM2 often coincide. The ensemble filters run only under --full.";
+    study.figure("fig12.3", caption, compared(charts, 3));
     const worst = Math.max(...cells.flatMap(({ rms }) => rms.slice(0, 2).flatMap((y) => y.map((v, i) => v / x[i]))));
     study.claim("9", { measured: brief(worst), holds: worst <= 1.03, note: "The largest ratio." });
     for (const [id, s] of [["10c", 1], ["10e", schemes.length - 1]] as const) {
@@ -80,8 +82,12 @@ const examples: Section = {
       const found = await outcomes(study, one, SCHEMES, true);
       const about = `F = ${one.forcing}, n = ${one.steps} and ro = ${one.errorVariance}`;
       const series = found.map(({ errors, rms }, s) => ({ name: `${SCHEMES[s]} (${brief(rms)})`, y: errors }));
-      const chart = lineChart({ x: "Cycle", y: { label: "RMS", log: true }, height: 300, series });
-      study.figure(history, `The errors for ${about}, with their means.`, chart);
+      const chart = lineChart({ x: "Cycle", y: { label: "RMS error", log: true }, width: 700, height: 300, series });
+      study.figure(
+        history,
+        `The errors for ${about}, with their means in brackets. Lines with like means can hide each other.`,
+        chart,
+      );
       study.figure(snapshot, `The last analysis for ${about}.`, snapshots(found.map((x, s) => [SCHEMES[s], x]), 1));
       rms.push(found.slice(0, 3).map(({ rms, overflow }) => overflow ? Infinity : rms));
     }

@@ -1,5 +1,6 @@
 /** The picture of a last analysis, which both kinds of network share. */
-import { type Figure, lineChart, panels, type Series } from "@sextant/sextant/plot";
+import { type Figure, lineChart, type Series } from "@sextant/sextant/plot";
+import { underOneLegend } from "../shared/comparison.ts";
 import type { Outcome } from "./jobs.ts";
 
 export function snapshots(outcomes: [scheme: string, outcome: Outcome][], stride: number): Figure {
@@ -11,7 +12,7 @@ export function snapshots(outcomes: [scheme: string, outcome: Outcome][], stride
       { name: "analysis", x, y: estimate },
     ];
     const title = overflow ? `${scheme}, before its overflow in cycle ${overflow}` : scheme;
-    return lineChart({ title, width: 300, height: 150, x: "Grid point", y: "u", series });
+    return lineChart({ title, width: 290, height: 150, x: "Grid point", y: "u", series });
   });
-  return panels(charts, { columns: 2 });
+  return underOneLegend(charts, 3);
 }

@@ -78,9 +78,15 @@ function seriesOf(details: Details, key: Exclude<keyof Detail, "history">, more:
 
 function byMode(details: Details) {
   const charts = ([["errors", "RMS error"], ["spectrum", "Energy"]] as const).map(([key, label]) =>
-    lineChart({ x: "Wavenumber", y: { label, log: true }, series: seriesOf(details, key, { style: "line-points" }) })
+    lineChart({
+      x: "Wavenumber",
+      y: { label, log: true },
+      width: 270,
+      height: 260,
+      series: seriesOf(details, key, { style: "line-points" }),
+    })
   );
-  return panels(charts, { columns: 1 });
+  return panels(charts);
 }
 
 const pictures: Section = {
@@ -89,13 +95,23 @@ const pictures: Section = {
     const known = await detailsOf(study, KNOWN), { burst, truth } = known;
     const xs = truth.snapshot.map((_, j) => 2 * Math.PI * j / truth.snapshot.length);
     const ys = burst.map(({ index }) => (index + 1) * DT), values = burst.map(({ field }) => field);
-    const regime = [{ name: "damping", x: ys, y: burst.map(({ index }) => known.dampings[index][2]) }];
+    const regime = [{ name: "damping", x: burst.map(({ index }) => known.dampings[index][2]), y: ys }];
     const charts = [
       fieldChart({ x: "x", y: "Time", color: "u", diverging: true, xs, ys, values }),
-      lineChart({ x: "Time", y: "Damping of modes 3 to 5", width: 260, series: regime }),
+      lineChart({
+        x: { label: "Damping of modes 3 to 5", domain: [-0.5, 2.5] },
+        y: { label: "Time", domain: [ys[0], ys.at(-1)!] },
+        width: 160,
+        height: 240,
+        series: regime,
+      }),
     ];
-    study.figure("fig13.8", "The forced field through a burst.", panels(charts, { columns: 2 }));
-    study.figure("fig13.9", "Errors and spectra with known forcing.", byMode(known));
+    study.figure(
+      "fig13.8",
+      "The forced field through a burst, which grows while the damping is negative.",
+      panels(charts, { columns: 2 }),
+    );
+    study.figure("fig13.9", "The filters' errors and spectra on the field, with known forcing.", byMode(known));
     const snapshot = lineChart({ x: "x", y: "u", height: 300, series: seriesOf(known, "snapshot", { x: xs }) });
     study.figure("fig13.10", `The analyses at time ${(known.peak + 1) * DT}, as that burst ends.`, snapshot);
     const learnt = [3, 4, 5].flatMap((k) => [
@@ -111,8 +127,16 @@ const pictures: Section = {
         truth: (cycle) => known.dampings[cycle][k - 1],
       }),
     ]);
-    study.figure("fig13.11", "What the filters learn of the bursting modes.", panels(learnt, { columns: 2 }));
-    study.figure("fig13.12", "Errors and spectra with the forcing withheld.", byMode(await detailsOf(study, WITHHELD)));
+    study.figure(
+      "fig13.11",
+      "The bias b and the damping that the filters learn for the bursting modes.",
+      panels(learnt, { columns: 2 }),
+    );
+    study.figure(
+      "fig13.12",
+      "The filters' errors and spectra with the forcing withheld. MSM is still told it, and MSM(f=0) is not.",
+      byMode(await detailsOf(study, WITHHELD)),
+    );
   },
 };
 
@@ -124,7 +148,7 @@ const SWEPT = {
   dampingNoise: { label: "Noise of the damping", middle: 0.6, schemes: [COMBINED, MULTIPLICATIVE] },
   biasDamping: { label: "Damping of the bias", middle: 0.15, schemes: [COMBINED, ADDITIVE] },
   biasNoise: { label: "Noise of the bias", middle: 0.6, schemes: [COMBINED, ADDITIVE] },
-  errorVariance: { label: "ro", middle: undefined, schemes: SCHEMES },
+  errorVariance: { label: "Observation error variance", middle: undefined, schemes: SCHEMES },
   biasFrequency: { label: "Frequency of the bias", middle: Math.sqrt(10), schemes: [COMBINED, ADDITIVE] },
 };
 
@@ -146,9 +170,11 @@ async function sweep(study: Study, id: string, given: SetUp): Promise<Record<str
       const style = schemes.includes(scheme) ? "line-points" : "dashed";
       return { ...labelOf(scheme), x, y: found[key].map((rms) => rms[scheme]), style };
     });
-    charts.push(lineChart({ x: { label, log: true }, y: "RMS", width: 260, height: 180, series }));
+    charts.push(lineChart({ x: { label, log: true }, y: "RMS error", width: 220, height: 180, series }));
   }
-  const caption = `One parameter at a time, with the forcing ${given.forcing}. A gap is a divergence.`;
+  const caption =
+    `Errors as one parameter changes at a time, with the forcing ${given.forcing}. Dashed filters do not ` +
+    "have that parameter. A gap is a divergence.";
   study.figure(id, caption, panels(charts, { columns: 3 }));
   return found;
 }

@@ -103,14 +103,17 @@ function snapshots({ tracks, ensemble, readings }: Cell) {
   return panels(charts, { columns: 3 });
 }
 
+const SKILL_CAPTION = "The skill in the first cycles, of which the local EAKF runs only a few, and the spectra. " +
+  "SPEKF and MSM1 nearly coincide.";
+
 function skillCharts({ tracks, ensemble, interval, spectrum }: Cell) {
   const all = [...tracks.slice(0, 3), ensemble];
   const charts = ([["errors", "RMS error"], ["correlations", "Spatial correlation"]] as const).map(([key, label]) => {
     const series = all.map((track, s): Series => {
       const y = track[key].slice(0, 600);
-      return { name: SCHEMES[s], x: y.map((_, k) => (k + 1) * interval), y };
+      return { name: SCHEMES[s], x: y.map((_, k) => (k + 1) * interval), y, style: s === 1 ? "dashed" : "line" };
     });
-    return lineChart({ x: "Time", y: label, height: 160, series });
+    return lineChart({ x: { label: "Time", log: true }, y: label, height: 160, series });
   });
   const ranks = [...spectrum.keys()].sort((a, b) => spectrum[b] - spectrum[a]);
   const spectra = tracks.slice(0, 3).map((track, s): Series => ({
@@ -166,12 +169,16 @@ export const FLOWS: Section[] = [{
     const { atmosphereCycles, oceanCycles } = study.sizes;
     study.figure(
       "fig13.15",
-      `Stand-in: the atmosphere after ${atmosphereCycles} cycles of 0.25, with the wrong drag.`,
+      `Stand-in: the atmosphere's barotropic ψ after ${atmosphereCycles} cycles of 0.25, with the wrong drag.`,
       snapshots(air[3]),
     );
-    study.figure("fig13.16", "Stand-in: the skill in the first cycles there, and the spectra.", skillCharts(air[3]));
-    study.figure("fig13.17", `Stand-in: the ocean after ${oceanCycles} cycles of 0.02.`, snapshots(sea[1]));
-    study.figure("fig13.18", "Stand-in: the skill in the first cycles there, and the spectra.", skillCharts(sea[1]));
+    study.figure("fig13.16", `Stand-in: that atmosphere. ${SKILL_CAPTION}`, skillCharts(air[3]));
+    study.figure(
+      "fig13.17",
+      `Stand-in: the ocean's barotropic ψ after ${oceanCycles} cycles of 0.02.`,
+      snapshots(sea[1]),
+    );
+    study.figure("fig13.18", `Stand-in: that ocean. ${SKILL_CAPTION}`, skillCharts(sea[1]));
     judge(study, air, sea);
   },
 }];

@@ -1,6 +1,7 @@
 /** Section 13.1: the exact moments, and one mode whose damping switches. */
 import { lineChart, PALETTE, panels, type Series } from "@sextant/sextant/plot";
 import { brief, listed } from "@sextant/sextant/report";
+import { compared } from "../shared/comparison.ts";
 import type { Section } from "./claims.ts";
 import { type Comparison, DT, largestGap, monteCarlo, SPEKFS } from "./jobs.ts";
 import { type Details, detailsOf, historyChart, labelOf, meanErrors, SCHEMES, type SetUp } from "./waves.ts";
@@ -33,7 +34,7 @@ const moments: Section = {
     const charts = [momentChart(mode, "Mean", MEANS), momentChart(mode, "Covariance", COVARIANCES)];
     study.figure(
       "fig13.1",
-      "Exact moments (lines) and those of simulated paths (points).",
+      "One mode u with a random bias b and damping: its exact moments (lines) and those of simulated paths (points).",
       panels(charts, { columns: 1 }),
     );
     for (const [id, found] of [["1a", mode[1]], ["1b", tracer[1]]] as const) {
@@ -77,16 +78,27 @@ const paths: Section = {
     );
     const figures = {
       "fig13.2": [
-        "The switching mode.",
+        "One mode u without and with forcing, and the damping that switches it between stable and unstable.",
         modeChart(free, [], "Re u, unforced"),
         modeChart(known, [], "Re u, forced"),
         dampingChart(known, []),
       ],
-      "fig13.3": ["The filters with known forcing.", modeChart(known, ["perfect", "MSM"]), modeChart(known, SPEKFS)],
-      "fig13.4": ["What they learn.", biasChart(known, 0), dampingChart(known)],
-      "fig13.5": ["The moduli of their gains.", ...gains],
+      "fig13.3": [
+        "That mode and its estimates with known forcing. The three SPEKFs nearly coincide.",
+        modeChart(known, ["perfect", "MSM"]),
+        modeChart(known, SPEKFS),
+      ],
+      "fig13.4": [
+        "The bias b and the damping that the SPEKFs learn with known forcing.",
+        biasChart(known, 0),
+        dampingChart(known),
+      ],
+      "fig13.5": [
+        "The moduli of the SPEKFs' gains with known forcing. A filter has none on what it does not learn.",
+        ...gains,
+      ],
       "fig13.6": [
-        "With the forcing withheld, b learns it.",
+        "The mode, the bias b and the damping with the forcing withheld. The truth for b is that forcing.",
         modeChart(withheld, SPEKFS),
         biasChart(withheld, 1),
         dampingChart(withheld),
@@ -148,12 +160,12 @@ const wrongForcing: Section = {
         style: "line-points",
       }));
       series.push({ name: "observations", x, y: x.map(() => OBSERVED), style: "dashed", color: "black" });
-      charts.push(lineChart({ x: label, y: "RMS", width: 240, series }));
+      charts.push({ x: label, y: { label: "RMS error", log: true }, width: 260, series });
     }
     study.figure(
       "fig13.7",
-      "The filters told a wrong forcing. The true one is 1, 0.15 and 0.",
-      panels(charts, { columns: 3 }),
+      "The filters' errors when told a wrong forcing. The true one has amplitude 1, frequency 0.15 and phase 0.",
+      compared(charts, 3),
     );
   },
 };

@@ -1,17 +1,21 @@
 /** Section 14.2: the statistics of the free tracer model. */
 import { mean } from "@sextant/sextant";
-import { lineChart, panels, type Series } from "@sextant/sextant/plot";
+import { lineChart, type Series } from "@sextant/sextant/plot";
 import { listed } from "@sextant/sextant/report";
+import { compared, underOneLegend } from "../shared/comparison.ts";
 import type { Section } from "./claims.ts";
 import { FIELDS, type Shape, tracerStatistics } from "./jobs.ts";
 
 export const KINDS = ["non-dispersive", "rossby"] as const, TITLES = ["Non-dispersive waves", "Rossby waves"];
 export const SMALL = { width: 280, height: 180 }, WAVENUMBER = { label: "Wavenumber", log: true };
 
+/** The parts of the state in words, by their letters. */
+export const PARTS: Record<string, string> = { U: "sweep", v: "waves", T: "tracer" };
+
 type Statistics = ReturnType<typeof tracerStatistics>;
 
 /** Some densities over a Gaussian that has the first one's variance. */
-export function densityChart(label: string, shapes: Record<string, Shape>) {
+export function densityChart(label: string, shapes: Record<string, Shape>, size = SMALL) {
   const [{ x, std }] = Object.values(shapes), peak = 1 / (std * Math.sqrt(2 * Math.PI));
   const gaussian = x.map((value) => peak * Math.exp(-((value / std) ** 2) / 2));
   const series: Series[] = [
@@ -20,16 +24,16 @@ export function densityChart(label: string, shapes: Record<string, Shape>) {
   ];
   return lineChart({
     x: label,
-    y: { label: "Density", log: true, domain: [1e-4 * peak, 10 * peak] },
-    ...SMALL,
+    y: { label: "Density", log: true, domain: [1e-4 * peak, 20 * peak] },
+    ...size,
     series,
   });
 }
 
 function correlationCharts({ sweep, memories, interval }: Statistics) {
-  const line = (name: string, real: number[]) => {
+  const line = (part: string, real: number[]) => {
     const y = real.slice(0, 30 / interval);
-    return { name, x: y.map((_, lag) => lag * interval), y };
+    return { name: PARTS[part], x: y.map((_, lag) => lag * interval), y };
   };
   const charts = memories.T.slice(0, 6).map((_, k) => {
     const series: Series[] = [
@@ -38,16 +42,16 @@ function correlationCharts({ sweep, memories, interval }: Statistics) {
     ];
     return lineChart({ title: `Mode ${k + 1}`, x: "Lag", y: "Real part of the correlation", ...SMALL, series });
   });
-  return panels(charts, { columns: 3 });
+  return underOneLegend(charts, 3);
 }
 
 function timeChart({ sweep, memories }: Statistics) {
   const series: Series[] = FIELDS.map((name) => ({
-    name,
+    name: PARTS[name],
     y: memories[name].map(({ time }) => time),
     style: "line-points",
   }));
-  series.push({ name: "U", x: [0], y: [sweep.time], style: "points" });
+  series.push({ name: PARTS.U, x: [0], y: [sweep.time], style: "points" });
   return lineChart({ x: "Wavenumber", y: { label: "Correlation time", log: true }, series });
 }
 
@@ -65,10 +69,10 @@ export const TRACER_CLIMATE: Section[] = [{
     const shared = { modes: study.sizes.tracerModes, time: study.sizes.tracerTime, seed: study.seed("tracer") };
     const found = await study.jobs(tracerStatistics, KINDS.map((waves) => ({ ...shared, waves })));
     const spectra = found.map(({ spectra }, kind) => {
-      const series = FIELDS.map((name): Series => ({ name, y: spectra[name], style: "line-points" }));
-      return lineChart({ title: TITLES[kind], x: WAVENUMBER, y: { label: "Variance", log: true }, width: 320, series });
+      const series = FIELDS.map((name): Series => ({ name: PARTS[name], y: spectra[name], style: "line-points" }));
+      return { title: TITLES[kind], x: WAVENUMBER, y: { label: "Variance", log: true }, width: 320, series };
     });
-    study.figure("fig14.1", "The spectra of the waves v and the tracer T.", panels(spectra, { columns: 2 }));
+    study.figure("fig14.1", "The spectra of the waves v and the tracer T.", compared(spectra));
     found.forEach((one, kind) => {
       study.figure(`fig14.${2 + 2 * kind}`, `${TITLES[kind]}: autocorrelations.`, correlationCharts(one));
       const caption = `${
@@ -78,7 +82,11 @@ export const TRACER_CLIMATE: Section[] = [{
       const densities = one.shapes.map((tracer, k) =>
         densityChart(k < 4 ? `Re T of mode ${k + 1}` : "T at a point", { tracer })
       );
-      study.figure(`fig14.${6 + kind}`, `${TITLES[kind]}: the tracer's densities.`, panels(densities, { columns: 3 }));
+      study.figure(
+        `fig14.${6 + kind}`,
+        `${TITLES[kind]}: the densities of the tracer T, beside Gaussians of the same variance.`,
+        underOneLegend(densities, 3),
+      );
     });
     const slopes = found.map(({ spectra }) => slopeOf(spectra.T)), kurtoses = found.map(({ kurtosis }) => kurtosis);
     const note = "Non-dispersive and Rossby waves.";

@@ -1,10 +1,11 @@
 /** Section 14.4: the exact-moment filter on the tracer. */
 import { mean } from "@sextant/sextant";
-import { lineChart, panels, type Series } from "@sextant/sextant/plot";
+import { lineChart, type LineChartOptions, panels, type Series } from "@sextant/sextant/plot";
 import { brief, listed } from "@sextant/sextant/report";
+import { onOneScale, underOneLegend } from "../shared/comparison.ts";
 import type { Section, Study } from "./claims.ts";
 import { type Field, FIELDS, type Traced, tracerClimate, tracerFiltered, type TracerRun } from "./jobs.ts";
-import { densityChart, KINDS, SMALL, TITLES, WAVENUMBER } from "./tracer_climate.ts";
+import { densityChart, KINDS, PARTS, SMALL, TITLES, WAVENUMBER } from "./tracer_climate.ts";
 import { rising } from "./waves.ts";
 
 type Outcome = ReturnType<typeof tracerFiltered>;
@@ -25,6 +26,9 @@ async function filtered(
 
 const ringOf = ({ v }: Outcome): number[] => v.errors.map((_, j) => 2 * Math.PI * j / v.errors.length);
 
+/** What a network observes, in words: "sweep + waves" for "Uv". */
+const inWords = (observed: string): string => [...observed].map((part) => PARTS[part]).join(" + ");
+
 /** The truth, the observations and the two estimates, of which `read` takes a line each. */
 function tracedSeries(x: number[], read: (key: Exclude<keyof Traced, "time">) => (number | null)[]): Series[] {
   const y = (key: Exclude<keyof Traced, "time">) => read(key).map((value) => value ?? NaN);
@@ -43,11 +47,11 @@ const trajectory: Section = {
     const network = { observed: "UvT", stride: 3, share: 0.1, cycles: study.sizes.tracerCycles, traced: 267 };
     const [found] = await filtered(study, ROSSBY, [network]), { history } = found, x = ringOf(found), points = x.length;
     const rows = {
-      "Re V": 0,
-      "v at a gauge": 2,
-      "T at a gauge": 2 + points,
-      "v beside it": 3,
-      "T beside it": 3 + points,
+      "Random part of sweep": 0,
+      "Waves at a gauge": 2,
+      "Tracer at a gauge": 2 + points,
+      "Waves beside it": 3,
+      "Tracer beside it": 3 + points,
     };
     const paths = Object.entries(rows).map(([y, i]) => {
       const series = tracedSeries(history.map(({ time }) => time), (key) => history.map((cycle) => cycle[key][i]));
@@ -55,8 +59,8 @@ const trajectory: Section = {
     });
     study.figure(
       "fig14.8",
-      "Rossby waves, with the sweep and every third point observed.",
-      panels(paths, { columns: 1 }),
+      "Rossby waves: the truth and its estimates, with the sweep and every third point observed.",
+      underOneLegend(paths, 1),
     );
     const last = history.at(-1)!;
     const charts = FIELDS.flatMap((field, f) => [
@@ -75,7 +79,7 @@ const trajectory: Section = {
     ]);
     study.figure(
       "fig14.9",
-      `The fields at time ${last.time}, and the correlations over time.`,
+      `The waves v and the tracer T at time ${last.time}, and each point's correlation with the truth over time.`,
       panels(charts, { columns: 2 }),
     );
     const tracer = mean(found.T.correlations);
@@ -87,23 +91,23 @@ const trajectory: Section = {
   },
 };
 
-function spectrumChart(title: string, field: Field, outcomes: Outcome[], names: string[]) {
+function spectrumChart(title: string, field: Field, outcomes: Outcome[], names: string[]): LineChartOptions {
   const series: Series[] = [
     { name: "truth", y: outcomes[0][field].trueSpectrum, color: "black" },
     ...outcomes.map((outcome, i): Series => ({ name: names[i], y: outcome[field].spectrum, style: "dashed" })),
   ];
-  return lineChart({
+  return {
     title,
     x: WAVENUMBER,
-    y: { label: `Mean squared modulus of ${field}`, log: true },
+    y: { label: `Spectrum of the ${PARTS[field]}`, log: true },
     ...SMALL,
     series,
-  });
+  };
 }
 
-function recoveredDensities(outcomes: Outcome[], names: string[]) {
-  const shapes = Object.fromEntries(outcomes.map(({ T }, i) => [names[i], T.shape]));
-  return densityChart("T", { truth: outcomes[0].T.trueShape, ...shapes });
+function recoveredDensities(outcomes: Outcome[], networks: string[]) {
+  const shapes = Object.fromEntries(outcomes.map(({ T }, i) => [`from ${inWords(networks[i])}`, T.shape]));
+  return densityChart("Tracer", { truth: outcomes[0].T.trueShape, ...shapes }, { width: 520, height: 300 });
 }
 
 /** The mean over the wavenumbers of the absolute logarithm of the recovered spectrum over the true one. */
@@ -131,11 +135,14 @@ const spectra: Section = {
     }
     const names = STRIDES.map((stride) => `stride ${stride}`);
     for (const part of [0, 1, 2, 3]) {
-      const charts = cells.slice(3 * part, 3 * part + 3)
-        .flatMap(({ observed, runs }) =>
-          FIELDS.map((field) => spectrumChart(`Observing ${observed}`, field, runs, names))
-        );
-      study.figure(`fig14.${10 + part}`, `${TITLES[part >> 1]}: recovered spectra.`, panels(charts, { columns: 2 }));
+      const shown = cells.slice(3 * part, 3 * part + 3);
+      const charts = FIELDS.flatMap((field) =>
+        onOneScale(
+          shown.map(({ observed, runs }) => spectrumChart(`Observing ${inWords(observed)}`, field, runs, names)),
+        )
+      );
+      const caption = `${TITLES[part >> 1]}: the spectra recovered from every point, every third and every seventh.`;
+      study.figure(`fig14.${10 + part}`, caption, underOneLegend(charts, 3));
     }
     const rossby = cells.filter(({ kind }) => kind === ROSSBY), sparsest = rossby.map(({ runs }) => runs[2]);
     study.figure(
@@ -164,18 +171,22 @@ const spectra: Section = {
   },
 };
 
-const GAUGES = ["U", "Uv", "UT", "UvT"];
+const GAUGES = ["U", "Uv", "UT", "UvT"], GAUGE_NAMES = GAUGES.map((observed) => `from ${inWords(observed)}`);
 
 function skillCharts(outcomes: Outcome[]) {
   const charts = ([["correlations", "Correlation"], ["errors", "Relative RMS error"]] as const).flatMap((
     [key, label],
   ) =>
-    FIELDS.map((field) => {
-      const series = outcomes.map((outcome, i) => ({ name: GAUGES[i], x: ringOf(outcome), y: outcome[field][key] }));
-      return lineChart({ x: "x", y: `${label} of ${field}`, ...SMALL, series });
-    })
+    onOneScale(FIELDS.map((field) => {
+      const series = outcomes.map((outcome, i) => ({
+        name: GAUGE_NAMES[i],
+        x: ringOf(outcome),
+        y: outcome[field][key],
+      }));
+      return { title: `The ${PARTS[field]}`, x: "x", y: label, ...SMALL, series };
+    }))
   );
-  return panels(charts, { columns: 2 });
+  return underOneLegend(charts);
 }
 
 const gauges: Section = {
@@ -186,12 +197,16 @@ const gauges: Section = {
     const skills: Record<Field, number>[][] = [];
     for (const [kind, title] of TITLES.entries()) {
       const found = await filtered(study, kind, GAUGES.map((observed) => ({ ...shared, observed })));
-      const recovered = FIELDS.map((field) => spectrumChart("", field, found, GAUGES));
+      const recovered = FIELDS.map((field) => lineChart(spectrumChart("", field, found, GAUGE_NAMES)));
       study.figure(`fig14.${15 + 2 * kind}`, `${title}: skill from the sweep and gauges at x = 0.`, skillCharts(found));
-      study.figure(`fig14.${16 + 2 * kind}`, `${title}: spectra from those.`, panels(recovered, { columns: 2 }));
+      study.figure(
+        `fig14.${16 + 2 * kind}`,
+        `${title}: the spectra recovered from those observations.`,
+        underOneLegend(recovered),
+      );
       study.figure(
         `fig14.${19 + kind}`,
-        `${title}: the tracer's density from those.`,
+        `${title}: the tracer's density recovered from the sweep and gauges at x = 0.`,
         recoveredDensities(found, GAUGES),
       );
       skills.push(found.map(({ v, T }) => ({ v: mean(v.correlations), T: mean(T.correlations) })));

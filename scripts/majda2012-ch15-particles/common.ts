@@ -1,6 +1,6 @@
 /** What the sections share. */
 import { quantile, range } from "@sextant/sextant";
-import { type Figure, lineChart, PALETTE, type Series } from "@sextant/sextant/plot";
+import { type LineChartOptions, PALETTE, type Series } from "@sextant/sextant/plot";
 import type { Study } from "@sextant/sextant/report";
 import { type Method, type Scene, type Scores, scores, type Trial } from "./jobs.ts";
 
@@ -66,12 +66,12 @@ export function pathChart(
   title: string,
   scenes: Scene[],
   variable: { i: number; label: string; observation: number },
-): Figure {
+): LineChartOptions {
   const { i, label, observation } = variable, x = scenes.map(({ time }) => time);
   const series = memberLines(x, scenes.map(({ posterior }) => posterior[i]), scenes.map(({ truth }) => truth[i]));
   if (observation >= 0) {
     const y = scenes.map(({ observed }) => observed[observation]);
     series.push({ name: "Observed", x, y, style: "points", color: PALETTE[1] });
   }
-  return lineChart({ title, x: "Time", y: label, series, width: 560, height: 140 });
+  return { title, x: "Time", y: label, series, width: 560, height: 140 };
 }

@@ -69,8 +69,8 @@ export function densityChart(title: string, analysis: ScalarAnalysis, withPoster
     curve("Prior", analysis.logPrior, PRIOR_COLOR),
     ...withPosterior ? [curve("Posterior", analysis.logPosterior, POSTERIOR_COLOR)] : [],
     curve("Likelihood", analysis.logLikelihood, LIKELIHOOD_COLOR, "dashed"),
-    pointsAt("Prior", analysis.prior, -0.06, PRIOR_COLOR),
-    pointsAt("Posterior", analysis.posterior, -0.12, POSTERIOR_COLOR),
+    pointsAt("Prior members", analysis.prior, -0.06, PRIOR_COLOR),
+    pointsAt("Posterior members", analysis.posterior, -0.12, POSTERIOR_COLOR),
     pointsAt("Truth", [analysis.truth], -0.18, COLORS.truth),
   ];
   return lineChart({ title, x: analysis.label, y: "Density over its peak", series, ...SIZE });
@@ -84,7 +84,7 @@ export function distributionChart(analysis: ScalarAnalysis, stage: "prior" | "po
   const y = densityOn(x, stage === "prior" ? analysis.logPrior : analysis.logPosterior)
     .map((density) => (below += density * (x[1] - x[0])) - density * (x[1] - x[0]) / 2);
   const series: Series[] = [
-    { name: "Density", x, y },
+    { name: "From the density", x, y },
     { name: "Members", x: members, y: members.map((_, k) => (k + 1) / (members.length + 1)), style: "points" },
   ];
   return lineChart({

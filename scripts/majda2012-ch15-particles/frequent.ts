@@ -1,6 +1,7 @@
 /** Section 15.3.1: frequent observations of all of Lorenz-63, where the EAKF does best. */
-import { lineChart, panels } from "@sextant/sextant/plot";
+import { lineChart, type LineChartOptions, panels } from "@sextant/sextant/plot";
 import { brief, listed, type Section } from "@sextant/sextant/report";
+import { compared } from "../shared/comparison.ts";
 import {
   COLORS,
   type Design,
@@ -96,21 +97,25 @@ const histories: Section<SizeName> = {
     const runs = await study.jobs(history, designs(study).map((design) => repetition(study, design)));
     const { time } = runs[0], errorStd = Math.sqrt(FREQUENT.errorVariance);
     const charts = VARIABLES.flatMap((name, i) =>
-      STAGES.map((stage) =>
-        lineChart({
-          title: `${name}, ${stage}`,
-          x: "Time",
-          y: "Absolute error",
-          width: 400,
-          height: 130,
-          series: [
-            ...runs.map((run, m) => ({ name: METHODS[m], x: run.time, y: errorsOf(run, stage, i) })),
-            { name: "Noise", x: [0, time.at(-1)!], y: [errorStd, errorStd], style: "dashed", color: COLORS.truth },
-          ],
-        })
-      )
+      STAGES.map((stage): LineChartOptions => ({
+        title: `${name}, ${stage}`,
+        x: "Time",
+        y: "Absolute error",
+        width: 400,
+        height: 130,
+        series: [
+          ...runs.map((run, m) => ({ name: METHODS[m], x: run.time, y: errorsOf(run, stage, i) })),
+          {
+            name: "Observation error",
+            x: [0, time.at(-1)!],
+            y: [errorStd, errorStd],
+            style: "dashed",
+            color: COLORS.truth,
+          },
+        ],
+      }))
     );
-    study.figure("fig15.5", "Errors in the first repetition of table 15.1.", panels(charts));
+    study.figure("fig15.5", "Errors on Lorenz-63 in the first repetition of table 15.1.", compared(charts));
     await worstCycle(study, "fig15.6", runs, METHODS.indexOf("EAKF"));
     await worstCycle(study, "fig15.7", runs, METHODS.indexOf("MEPF"));
   },

@@ -1,6 +1,7 @@
 /** Section 15.3.2: rare, precise observations of part of Lorenz-63. */
-import { lineChart, panels } from "@sextant/sextant/plot";
+import { lineChart, type LineChartOptions, panels } from "@sextant/sextant/plot";
 import { listed, type Section } from "@sextant/sextant/report";
+import { compared } from "../shared/comparison.ts";
 import {
   type Design,
   medianScores,
@@ -110,23 +111,21 @@ async function sweep(study: Run, id: string, network: string): Promise<{ fewest:
     PARTICLE_METHODS.map((method) => medianScores(study, MEMBERS.map((size) => design(study, method, network, size)))),
   );
   const charts = VARIABLES.flatMap((name, i) =>
-    STAGES.map((stage) =>
-      lineChart({
-        title: `${name}, ${stage}`,
-        x: "Members",
-        y: "RMS error",
-        width: 300,
-        height: 130,
-        series: found.map((runs, m) => (
-          { name: METHODS[m], x: MEMBERS, y: runs.map((run) => run[stage][i]), style: "line-points" }
-        )),
-      })
-    )
+    STAGES.map((stage): LineChartOptions => ({
+      title: `${name}, ${stage}`,
+      x: { label: "Members", log: true },
+      y: { label: "RMS error", log: true },
+      width: 300,
+      height: 170,
+      series: found.map((runs, m) => (
+        { name: METHODS[m], x: MEMBERS, y: runs.map((run) => run[stage][i]), style: "line-points" }
+      )),
+    }))
   );
   study.figure(
     id,
     `Errors against the number of members, with ${[...network].join(" and ")} observed.`,
-    panels(charts),
+    compared(charts),
   );
   return { fewest: found[MEPF][0].posterior, most: found[MEPF].at(-1)!.posterior };
 }
@@ -152,8 +151,10 @@ const paths: Section<SizeName> = {
     const found = await study.jobs(lastScenes, trials.map((trial) => ({ trial, count: 40 })));
     found.forEach((scenes, m) => {
       const charts = VARIABLES.map((label, i) => pathChart(label, scenes, { i, label, observation: i - 1 }));
-      const caption = `The ${METHODS[m]}'s 10 members in the last 40 cycles, with y and z observed.`;
-      study.figure(`fig15.${10 + m}`, caption, panels(charts, { columns: 1 }));
+      const caption = `The ${
+        METHODS[m]
+      }'s 10 members in the last 40 cycles, with y and z observed. They lie close under the truth.`;
+      study.figure(`fig15.${10 + m}`, caption, panels(charts.map(lineChart), { columns: 1 }));
     });
   },
 };

@@ -1,6 +1,7 @@
 /** Section 15.3.3: observations of a quadratic of y. */
-import { lineChart, panels } from "@sextant/sextant/plot";
+import type { LineChartOptions } from "@sextant/sextant/plot";
 import { listed, type Section } from "@sextant/sextant/report";
+import { compared } from "../shared/comparison.ts";
 import {
   COLORS,
   type Design,
@@ -87,19 +88,17 @@ const square: Section<SizeName> = {
     study.claim("8b", { measured: times.join(", "), holds: "reported" });
 
     const shown = Math.max(0, roots.findIndex(({ first }) => first >= 0)), { time, truth, posterior } = runs[shown];
-    const charts = VARIABLES.map((name, i) =>
-      lineChart({
-        title: name,
-        x: "Time",
-        y: { label: "Absolute error", log: true },
-        height: 130,
-        series: [
-          { name: "Posterior", x: time, y: posterior.map((mean, k) => Math.abs(mean[i] - truth[k][i])) },
-          { name: "Noise", x: [0, time.at(-1)!], y: [0.1, 0.1], style: "dashed", color: COLORS.truth },
-        ],
-      })
-    );
-    study.figure("fig15.12", "The MEPF's errors when y^2 is observed.", panels(charts, { columns: 1 }));
+    const charts = VARIABLES.map((name, i): LineChartOptions => ({
+      title: name,
+      x: "Time",
+      y: { label: "Absolute error", log: true },
+      height: 130,
+      series: [
+        { name: "Posterior", x: time, y: posterior.map((mean, k) => Math.abs(mean[i] - truth[k][i])) },
+        { name: "Observation error", x: [0, time.at(-1)!], y: [0.1, 0.1], style: "dashed", color: COLORS.truth },
+      ],
+    }));
+    study.figure("fig15.12", "The MEPF's errors when y^2 is observed.", compared(charts, 1));
     const trial = repetition(study, { ...design, cycles: roots[shown].first + 1 || design.cycles }, shown);
     const [[scene]] = await study.jobs(lastScenes, [{ trial, count: 1 }]);
     const chart = densityChart(`Time ${scene.time}`, scalarAnalysis(scene, Y, SPARSE.errorVariance, true), false);

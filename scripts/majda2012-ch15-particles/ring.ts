@@ -1,7 +1,8 @@
 /** Section 15.4: Lorenz-96, observed at every fourth point, with local regression. */
 import { range } from "@sextant/sextant";
-import { type Figure, lineChart, PALETTE, panels } from "@sextant/sextant/plot";
+import { lineChart, type LineChartOptions, PALETTE } from "@sextant/sextant/plot";
 import { brief, listed, type Section } from "@sextant/sextant/report";
+import { compared, underOneLegend } from "../shared/comparison.ts";
 import {
   COLORS,
   median,
@@ -56,8 +57,8 @@ function judge(study: Run, cells: Cell[]): void {
 function drawErrors(study: Run, cells: Cell[]): void {
   const charts = INFLATIONS.map((r) =>
     lineChart({
-      title: `r = ${r}`,
-      x: "Time",
+      title: `Inflation r = ${r}`,
+      x: { label: "Time", domain: [0, study.sizes.ringCycles * INTERVAL] },
       y: { label: "Spatial RMS error", log: true, domain: [0.03, 30] },
       width: 640,
       series: cells.filter((cell) => cell.extraVariance === r).map(({ method, runs: [{ all }] }) => (
@@ -65,15 +66,15 @@ function drawErrors(study: Run, cells: Cell[]): void {
       )),
     })
   );
-  const caption = "Analysis errors in the first repetition. A line that ends early has overflowed.";
-  study.figure("fig15.14", caption, panels(charts, { columns: 1 }));
+  const caption = "Analysis errors on Lorenz-96 in the first repetition. A line that ends early has overflowed.";
+  study.figure("fig15.14", caption, underOneLegend(charts, 1));
 }
 
-function snapshot(method: Method, { time, truth, posterior, observed }: Scene): Figure {
+function snapshot(method: Method, { time, truth, posterior, observed }: Scene): LineChartOptions {
   const x = range(truth.length).map((i) => i + 1), places = x.filter((_, i) => i % RING_STRIDE === 0);
   const series = memberLines(x, posterior, truth);
   series.push({ name: "Observed", x: places, y: observed, style: "points", color: PALETTE[1] });
-  return lineChart({ title: `${method}, time ${time}`, x: "Grid point", y: "u", series, width: 560, height: 140 });
+  return { title: `${method}, time ${time}`, x: "Grid point", y: "u", series, width: 560, height: 140 };
 }
 
 /** The members without inflation, up to the RHF's first burst, or to the end if it has none. */
@@ -83,14 +84,14 @@ async function drawMembers(study: Run, cells: Cell[]): Promise<void> {
   const found = (await study.jobs(lastScenes, trials.map((trial) => ({ trial, count: 24 })))).map((scenes) =>
     scenes.map((scene) => ({ ...scene, posterior: scene.posterior.map((members) => members.slice(0, DRAWN)) }))
   );
-  const which = `${DRAWN} of the posterior members, at r = 0`, stacked = { columns: 1 };
+  const which = `${DRAWN} of the posterior members, at r = 0`;
   const snapshots = found.map((scenes, m) => snapshot(METHODS[m], scenes.at(-1)!));
-  study.figure("fig15.15", `${which}, when the RHF's error first exceeds 2.`, panels(snapshots, stacked));
+  study.figure("fig15.15", `${which}, when the RHF's error first exceeds 2.`, compared(snapshots, 1));
   for (const [id, i, observation] of [["fig15.16", 16, 16 / RING_STRIDE], ["fig15.17", 22, -1]] as const) {
     const label = `x${i + 1}`,
       charts = found.map((scenes, m) => pathChart(METHODS[m], scenes, { i, label, observation }));
     const caption = `${which}, up to that time: the ${observation < 0 ? "un" : ""}observed point ${label}.`;
-    study.figure(id, caption, panels(charts, stacked));
+    study.figure(id, caption, compared(charts, 1));
   }
 }
 

@@ -1,40 +1,26 @@
 /** Chapter 2: the random-field likelihood on the advection model. */
+import { mean, range, stochasticAdvection } from "@sextant/sextant";
+import { type Figure, lineChart, type LineChartOptions, PALETTE, panels, type Series } from "@sextant/sextant/plot";
+import { brief, judged, listed, type Section } from "@sextant/sextant/report";
+import { onOneScale, underOneLegend } from "../shared/comparison.ts";
 import {
-  addToDiagonal,
-  asColumn,
-  cholesky,
-  columnGram,
-  mean,
-  range,
-  solveCholesky,
-  stochasticAdvection,
-  sum,
-  tabulate,
-} from "@sextant/sextant";
-import { type Figure, lineChart, PALETTE, panels, type Series } from "@sextant/sextant/plot";
-import { brief, judged, listed, type Section, type Study } from "@sextant/sextant/report";
-import { type AdvectionOutcome, CRPS_BIN, kalmanRun, MODES, type ParticleOutcome, particleRun } from "./jobs.ts";
-import { between, boxPlot, evenly, falls, median, near, type SizeName } from "./shared.ts";
+  DROPPED,
+  L2_LABEL,
+  medianCrps,
+  medianError,
+  medianSize,
+  MEMBERS,
+  NORMALISATION,
+  over,
+  particles,
+  setups,
+  spreadShare,
+} from "./advection_runs.ts";
+import { type AdvectionOutcome, kalmanRun, MODES, type ParticleOutcome } from "./jobs.ts";
+import { between, BOX_KEY, boxPlot, evenly, falls, near, type SizeName } from "./shared.ts";
 
-const L2 = evenly(0, 1, 11), OBSERVATIONS = 64, MEMBERS = 400, DROPPED = 10, TRUE_GRID = 2048;
+const L2 = evenly(0, 1, 11), TRUE_GRID = 2048;
 
-function setups(study: Study<SizeName>, size = study.sizes.grid, observations = OBSERVATIONS) {
-  return range(study.sizes.repetitions).map((k) => ({ size, observations, seed: study.seed("advection", k) }));
-}
-
-function particles(study: Study<SizeName>, l2s: number[], members = MEMBERS, truths = setups(study)) {
-  const jobs = l2s.flatMap((l2) => truths.map((truth) => ({ ...truth, l2, members })));
-  return study.jobs(particleRun, jobs).then((runs) =>
-    l2s.map((_, k) => runs.slice(k * truths.length, (k + 1) * truths.length))
-  );
-}
-
-const medianError = ({ rmse }: AdvectionOutcome): number => median(rmse.slice(DROPPED));
-const medianSize = ({ effectiveSize }: ParticleOutcome): number => median(effectiveSize);
-const medianCrps = ({ crps }: ParticleOutcome): number => crps.median;
-const spreadShare = ({ spread, rmse }: AdvectionOutcome): number =>
-  mean(spread.slice(DROPPED)) / mean(rmse.slice(DROPPED));
-const over = <T>(runs: T[], measure: (run: T) => number): number => mean(runs.map(measure));
 const decades = (tauSquared: number): number => tauSquared / 2 / Math.LN10;
 
 export const ensembleSizeEstimate: Section<SizeName> = {
@@ -48,8 +34,8 @@ export const ensembleSizeEstimate: Section<SizeName> = {
       "fig2.1a",
       "The variance of the log weights at the last cycle. The thesis's two values are implied by its ensemble sizes.",
       lineChart({
-        x: "l",
-        y: "tau²",
+        x: "Smoothing length l",
+        y: "Variance of the log weights, tau²",
         series: [
           { name: "Our normalisation", x, y: ours, style: "line-points" },
           { name: "Twice the variance", x, y: doubled, style: "dashed" },
@@ -84,7 +70,7 @@ function modeChart(title: string, l2s: number[], runs: AdvectionOutcome[][]): Fi
   return lineChart({
     title,
     x: "Wavenumber",
-    y: { label: "Error over climate", domain: [0, 1.4] },
+    y: { label: "Error / climate's deviation", domain: [0, 1.4] },
     series,
     width: 320,
   });
@@ -98,30 +84,31 @@ export const modeErrors: Section<SizeName> = {
     study.figure(
       "fig2.1b",
       "The analysis error in each Fourier mode. The thesis names one filter in its caption and the other in its text.",
-      panels([modeChart("Kalman filter", l2s, exact), modeChart("Particle filter", l2s, await particles(study, l2s))]),
+      underOneLegend([
+        modeChart("Kalman filter", l2s, exact),
+        modeChart("Particle filter", l2s, await particles(study, l2s)),
+      ]),
     );
   },
 };
 
-function snapshot(l2: number, { last }: ParticleOutcome): Figure {
+function snapshot(l2: number, { last }: ParticleOutcome): LineChartOptions {
   const { x } = last;
   const shade = (weight: number) =>
     weight > 0.1
       ? { name: "Weight over 0.1", color: "#444" }
       : weight > 0.02
       ? { name: "Weight over 0.02", color: "#999" }
-      : { name: "Lighter", color: "#ddd" };
+      : { name: "Lighter particles", color: "#ddd" };
   const series: Series[] = [
     ...last.particles.map((y, j) => ({ ...shade(last.weights[j]), x, y })),
     { name: "Truth", x, y: last.truth, color: PALETTE[1] },
     { name: "Mean", x, y: last.mean, color: PALETTE[0] },
-    { name: "Observations", x: last.places, y: last.observed, style: "points", color: PALETTE[2] },
+    { name: "Observations", x: last.places, y: last.observed, style: "points", color: "black" },
   ];
-  return lineChart({ title: `l² = ${l2}`, x: "x", y: "u", series, width: 340 });
+  return { title: `l² = ${l2}`, x: "x", y: "u", series, width: 340 };
 }
 
-const NORMALISATION = "The thesis does not give the normalisation of its field, on which this depends. " +
-  'The table "normalisation" compares two readings.';
 const SIZE_GAINS = `${NORMALISATION} The constant mode, which is never smoothed, limits the gains: on three other ` +
   "truths they were 7.4 and 22 with its variance halved, and 11 and 37 without it.";
 const SPREAD_SHARES = `${NORMALISATION} Neither gives 0.71, and with the constant mode halved or removed the ratio ` +
@@ -151,23 +138,24 @@ export const smoothingLengths: Section<SizeName> = {
     const [none, some, most] = [0, 3, 10].map((k) => runs[k]), best = over(exact, medianError);
     study.figure(
       "fig2.2",
-      "The effective size of 400 particles before resampling, over all cycles and truths.",
+      `The effective size of 400 particles before resampling, over all cycles and truths. ${BOX_KEY}`,
       boxPlot(
-        "l²",
+        L2_LABEL,
         L2,
-        { label: "Effective size", log: true },
+        { label: "Effective size", log: true, domain: [1, MEMBERS] },
         runs.map((all) => all.flatMap((run) => run.effectiveSize)),
       ),
     );
     study.figure(
       "fig2.3",
-      "The RMSE of the last 90 cycles. The dashed line is the median of the Kalman filter that knows the true errors.",
-      boxPlot("l²", L2, { label: "RMSE" }, runs.map((all) => all.flatMap((run) => run.rmse.slice(DROPPED))), best),
+      "The RMSE of the last 90 cycles. The dashed line is the median of the Kalman filter that knows the true errors. " +
+        BOX_KEY,
+      boxPlot(L2_LABEL, L2, { label: "RMSE" }, runs.map((all) => all.flatMap((run) => run.rmse.slice(DROPPED))), best),
     );
     study.figure(
       "fig2.5",
       "The last analysis of the first truth, with its 30 heaviest particles.",
-      panels([0, 2, 4, 6].map((k) => snapshot(L2[k], runs[k][0]))),
+      panels(onOneScale([0, 2, 4, 6].map((k) => snapshot(L2[k], runs[k][0])))),
     );
     study.table("lengths", "The particle filter at each smoothing length, averaged over the truths.", {
       columns: ["l²", "Median effective size", "Median RMSE", "Spread over RMSE", "Median CRPS"],
@@ -252,78 +240,5 @@ export const doubledVariance: Section<SizeName> = {
       ],
       rows: [...rows, ["Thesis", 0.32, 10, 30, 0.36, 0.71, 0.27, 0.22]],
     });
-  },
-};
-
-/** The discrete smoothing spline of evenly spaced values on [0, 1], by a penalty on their second differences. */
-function smoothingSpline(values: number[], bandwidth = 0.03): number[] {
-  const count = values.length, differences = tabulate(count - 2, count, (i, j) => [1, -2, 1][j - i] ?? 0);
-  const system = addToDiagonal(columnGram(differences, (bandwidth * (count - 1)) ** 4), 1);
-  return Array.from(solveCholesky(cholesky(system), asColumn(Float64Array.from(values))).data);
-}
-
-export const networks: Section<SizeName> = {
-  gives: ["fig2.4", "5a", "5b", "5c", "5d"],
-  full: true,
-  async run(study) {
-    const l2s = evenly(0, 1, study.sizes.sweepLengths), curves = [];
-    for (const count of [16, 32, 64, 128]) {
-      const runs = await particles(study, l2s, MEMBERS, setups(study, study.sizes.sweepGrid, count));
-      const scores = runs.map((all) => over(all, medianCrps)),
-        spline = smoothingSpline(scores),
-        least = Math.min(...spline);
-      curves.push({ count, scores, spline, gain: 1 - least / scores[0], best: l2s[spline.indexOf(least)] });
-    }
-    const series = curves.flatMap(({ count, scores, spline }): Series[] => [
-      { name: `${count} observations`, x: l2s, y: scores, style: "points" },
-      { name: `${count} observations`, x: l2s, y: spline },
-    ]);
-    study.figure(
-      "fig2.4",
-      "The median CRPS, averaged over the truths, with smoothing splines.",
-      lineChart({ x: "l²", y: "Median CRPS", series, height: 300 }),
-    );
-    const sparse = curves[0], dense = curves[3], at = (l2: number) => Math.round(l2 * (l2s.length - 1));
-    study.claim("5a", {
-      measured: listed(curves.map(({ gain }) => gain)),
-      holds: curves.every(({ gain, best }) => gain > 0 && best > 0),
-    });
-    study.claim("5b", {
-      measured: `gains ${listed([sparse.gain, dense.gain])} at l² = ${listed([sparse.best, dense.best])}`,
-      holds: dense.gain > sparse.gain && dense.best > sparse.best,
-    });
-    const ends = [sparse.scores[at(0.12)], sparse.scores[at(1)]], levels = [dense.scores[0], dense.scores[at(0.7)]];
-    study.claim("5c", { measured: listed(ends), holds: ends[1] > ends[0] });
-    study.claim("5d", { measured: listed(levels), holds: levels[0] > 0.29 && levels[1] < 0.22, note: NORMALISATION });
-  },
-};
-
-/** The Gaussian kernel density of binned scores, reflected at zero. */
-function densityOf(runs: ParticleOutcome[], bandwidth = 0.01): { x: number[]; y: number[] } {
-  const shares = runs[0].crps.shares.map((_, bin) => over(runs, ({ crps }) => crps.shares[bin])), x = evenly(0, 1, 201);
-  const kernel = (gap: number) => Math.exp(-0.5 * (gap / bandwidth) ** 2) / (bandwidth * Math.sqrt(2 * Math.PI));
-  const centre = (bin: number) => (bin + 0.5) * CRPS_BIN;
-  return {
-    x,
-    y: x.map((at) => sum(shares.map((share, bin) => share * (kernel(at - centre(bin)) + kernel(at + centre(bin)))))),
-  };
-}
-
-export const ensembleSizes: Section<SizeName> = {
-  gives: ["fig2.6", "6"],
-  async run(study) {
-    const series = [], means = [];
-    for (const members of [100, 200, 400, 800, 1600]) {
-      const [runs] = await particles(study, [0.3], members);
-      series.push({ name: `N = ${members}`, ...densityOf(runs) });
-      means.push(over(runs, ({ crps }) => crps.mean));
-    }
-    study.figure(
-      "fig2.6",
-      "The distribution of the CRPS over all points, cycles and truths, with l² = 0.3.",
-      lineChart({ x: "CRPS", y: "Density", series }),
-    );
-    const compared = [means[0], means[2], means[4]];
-    study.claim("6", { measured: listed(compared), holds: falls(compared) && means[4] > 0.6 * means[0] });
   },
 };

@@ -192,8 +192,9 @@ export const trueModel: Section<SizeName> = {
     }));
     study.figure(
       "cycles",
-      "Not in the thesis: the scored cycles of the first truth, on the true model with 400 members.",
-      lineChart({ x: "Scored cycle", y: "Analysis CRPS", series: courses }),
+      "Not in the thesis: the scored cycles of the first truth, on the true model with 400 members. " +
+        "Unsmoothed and smoothed are the two hybrids.",
+      lineChart({ x: "Scored cycle", y: { label: "Analysis CRPS", log: true }, series: courses }),
     );
     const note = `One loss of track can decide a short run; see the figure "cycles". On the first truth the ` +
       `median CRPS of the three filters is ${listed(courses.map(({ y }) => median(y)))}, and the worst cycle's is ` +
@@ -228,7 +229,7 @@ function cloudChart({ components, weights }: Cloud): Figure {
     "Component 3": brief(components[2][j]),
     weight: brief(weights[j] * weights.length),
   }));
-  const axis = (k: number) => ({ field: `Component ${k}`, type: "quantitative" });
+  const axis = (k: number) => ({ field: `Component ${k}`, type: "quantitative", title: `Principal component ${k}` });
   const color = {
     field: "weight",
     type: "quantitative",

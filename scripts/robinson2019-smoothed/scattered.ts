@@ -27,7 +27,7 @@ import {
 } from "@sextant/sextant";
 import { fieldChart, lineChart, panels } from "@sextant/sextant/plot";
 import { brief, listed, type Section } from "@sextant/sextant/report";
-import { between, boxPlot, evenly, falls, median, near, type SizeName } from "./shared.ts";
+import { between, BOX_KEY, boxPlot, evenly, falls, median, near, type SizeName } from "./shared.ts";
 
 const gridOf = (xs: number[], ys: number[]): Places =>
   placesAt({ x: ys.flatMap(() => xs), y: ys.flatMap((y) => xs.map(() => y)) });
@@ -78,7 +78,11 @@ export const circle: Section<SizeName> = {
     const look = { xs, ys: xs, x: "x", y: "y", color: "Value", diverging: true, width: 240, height: 240 };
     const picture = (m: number) =>
       fieldChart({ title: `Index ${m}`, values: matrix(xs.length, xs.length, column(fields, m)), ...look });
-    study.figure("fig3.2b", "The Gaussian interpolants of four eigenvectors.", panels([1, 2, 25, 49].map(picture)));
+    study.figure(
+      "fig3.2b",
+      "The Gaussian interpolants of four eigenvectors. Each has its own colour scale: short waves overshoot off the circle.",
+      panels([1, 2, 25, 49].map(picture)),
+    );
     const checked = [0, 1, 2, 10, 25, 49].map((m) => eigenvalues[m]);
     study.claim("8a", {
       measured: `${brief(Math.min(...eigenvalues))} to ${brief(Math.max(...eigenvalues))}`,
@@ -115,7 +119,7 @@ function temperatureMaps(stations: Geometry, anomalies: Float64Array) {
     const field = smoother.smooth(asColumn(temperatures.map((value) => value - centre)), gridOf(xs, ys));
     const values = matrix(ys.length, xs.length, field.data.map((value) => value + centre));
     const title = length ? "Smoothed, l = 4°" : "Interpolated";
-    return fieldChart({ title, values, xs, ys, marks, x: "Longitude", y: "Latitude", color, height: 210 });
+    return fieldChart({ title, values, xs, ys, marks, x: "Longitude (°)", y: "Latitude (°)", color, height: 210 });
   }));
 }
 
@@ -144,13 +148,13 @@ export const radiosondes: Section<SizeName> = {
     });
     study.figure(
       "fig3.3",
-      "Synthetic temperatures at 95 invented stations.",
+      "Synthetic temperatures at 95 invented stations (dots).",
       temperatureMaps(geometry, sampleGaussian(field, 1, random).data),
     );
     study.figure(
       "fig3.4",
-      "The effective size of 80 synthetic members after one update, in 62 cases.",
-      boxPlot("l, in degrees", LENGTHS, { label: "Effective size" }, sizes),
+      `The effective size of 80 synthetic members after one update, in 62 cases. ${BOX_KEY}`,
+      boxPlot("Smoothing length l (°)", LENGTHS, { label: "Effective size" }, sizes),
     );
     const [none, , , four, eight] = sizes.map(median);
     study.claim("9a", { measured: listed([none, four, eight]), holds: four > none && eight >= 1.5 * none });

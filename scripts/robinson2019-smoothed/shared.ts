@@ -40,6 +40,8 @@ export const between = (least: number, greatest: number) => (value: number): boo
 export const near = (target: number, tolerance: number): (value: number) => boolean =>
   between(target - tolerance, target + tolerance);
 
+export const BOX_KEY = "Boxes show the quartiles, and whiskers the extremes.";
+
 /** A box for each sample, from its quartiles, with whiskers to its extremes. `level` is a dashed line to compare with. */
 export function boxPlot(label: string, xs: number[], y: AxisOptions, samples: number[][], level?: number): Figure {
   const values = samples.map((sample, k) => {
@@ -51,7 +53,7 @@ export function boxPlot(label: string, xs: number[], y: AxisOptions, samples: nu
     field,
     type: "quantitative",
     title: y.label,
-    scale: { type: y.log ? "log" : "linear" },
+    scale: { type: y.log ? "log" : "linear", domain: y.domain },
   });
   const layer: Figure[] = [
     { mark: "rule", encoding: { x, y: at("least"), y2: { field: "greatest" } } },

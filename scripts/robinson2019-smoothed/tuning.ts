@@ -17,6 +17,7 @@ import {
 } from "@sextant/sextant";
 import { fieldChart, type Figure, lineChart, panels } from "@sextant/sextant/plot";
 import { brief, listed, type Section, type Study } from "@sextant/sextant/report";
+import { underOneLegend } from "../shared/comparison.ts";
 import { SMALL_REFINEMENT, TRUE_REFINEMENT } from "./hybrids.ts";
 import { comparison, type Method, type Score, SCORES } from "./jobs.ts";
 import { evenly, median, type SizeName } from "./shared.ts";
@@ -29,6 +30,11 @@ const BOX: Record<string, ParameterRange> = {
   share: { min: 0.3, max: 0.95 },
 };
 const LABELS: Record<string, string> = { r: "r", radius: "L", share: "ESS0 / N" };
+const AXES: Record<string, string> = {
+  r: "Inflation r",
+  radius: "Localization radius L",
+  share: "Effective share ESS0 / N",
+};
 /** The thesis's thresholds are 1.2 to 2 times its best score. */
 const GOOD = 1.5;
 
@@ -148,8 +154,8 @@ function surface(found: Search, score: Score, fixed: Parameters = {}): Figure[] 
       xs,
       ys,
       marks,
-      x: LABELS[across],
-      y: LABELS[up],
+      x: AXES[across],
+      y: AXES[up],
       color,
       width: 260,
       height: 200,
@@ -170,11 +176,17 @@ export const tuning: Section<SizeName> = {
         validationChart("All arms", found),
         validationChart(`Within ${GOOD} times the best`, goodArms(found)),
       ];
-      study.figure(`fig4.${k + 3}`, `A stand-in: leaving one arm out, ${found.name}.`, panels(charts));
+      const caption =
+        `A stand-in: the search for ${found.name}. Each arm, or setting tried, is predicted by a Gaussian process fitted to the others.`;
+      study.figure(`fig4.${k + 3}`, caption, underOneLegend(charts));
     });
     const [larger, , esrf, hybrid] = searches;
     const surfaces = (id: string, found: Search, charts: Figure[]) =>
-      study.figure(id, `A stand-in: the Gaussian process for ${found.name}. Dots are the arms.`, panels(charts));
+      study.figure(
+        id,
+        `A stand-in: the Gaussian process's mean and deviation for ${found.name}. Dots are the arms.`,
+        panels(charts),
+      );
     surfaces("fig4.7", esrf, SCORES.slice(0, 2).flatMap((score) => surface(esrf, score)));
     surfaces("fig4.8", esrf, SCORES.slice(2).flatMap((score) => surface(esrf, score)));
     const slice = (fixed: Parameters) => surface(hybrid, "analysis CRPS", fixed);

@@ -139,9 +139,9 @@ export const exact: Section = {
       "Our linear problem: the distance from the Kalman filter, with the ensemble cut from 30 to 6 after each window.",
       lineChart({
         x: "Cycle",
-        y: { label: "Largest difference / 1e-15" },
+        y: { label: "Largest difference (units of 1e-15)" },
         width: 600,
-        series: FORMS.map((name, f) => ({ name, y: runs[f].map((value) => value / 1e-15) })),
+        series: FORMS.map((name, f) => ({ name: `${name} form`, y: runs[f].map((value) => value / 1e-15) })),
       }),
     );
     const limits = [["1", 1e-10], ["2", 1e-10], ["3", 1e-9], ["7", 1e-8], ["8", 1e-10]] as const;

@@ -2,6 +2,7 @@
 import { tabulate } from "@sextant/sextant";
 import { fieldChart, type Figure, lineChart, PALETTE, panels, type Series } from "@sextant/sextant/plot";
 import { listed } from "@sextant/sextant/report";
+import { onOneScale, underOneLegend } from "../shared/comparison.ts";
 import { type Density, type History, history, longTrajectory, singleStep, SNAPSHOT_TIME } from "./jobs.ts";
 import { enkf, hybrid, type Part, pf, referencePf, trialOf, trials } from "./runs.ts";
 
@@ -62,7 +63,8 @@ export const setting: Part = {
 
 function densityChart(variable: string, densities: Density[], more: Series[] = []): Figure {
   const series = densities.map((density, k) => ({ name: NAMES[k], ...density }));
-  return lineChart({ x: variable, y: "Density", ...SMALL, series: [...series, ...more] });
+  const label = ["x", "y"].includes(variable) ? `Drifter's ${variable}` : `Flow amplitude ${variable}`;
+  return lineChart({ x: label, y: "Density", ...SMALL, series: [...series, ...more] });
 }
 
 export const bimodalStep: Part = {
@@ -82,7 +84,7 @@ export const bimodalStep: Part = {
       "fig3",
       "Marginal posteriors after one step from a prior with two modes in y, with systematic resampling. The prior " +
         "and the observation are stand-ins.",
-      panels(charts),
+      underOneLegend(charts),
     );
     const [, kalman, systematic, metropolis, chain] = results.map(({ distances }) => distances);
     study.table("distances", "Kolmogorov-Smirnov distances from the PF with systematic resampling, in that stand-in.", {
@@ -125,15 +127,17 @@ function meanCharts(runs: History[]): Figure[] {
     const series = runs.map(({ mean }, k) => ({ name: NAMES[k], x: time, y: columnOf(mean, i) }));
     return lineChart({
       x: "Time",
-      y: name,
+      y: `Flow amplitude ${name}`,
       ...size,
       series: [...series, { ...TRUTH, x: time, y: columnOf(truth, i) }],
     });
   });
-  const paths = runs.map(({ mean }, k) => {
+  const xs = [truth, ...runs.map(({ mean }) => mean)].flatMap((states) => pathOf(states).x);
+  const x = { label: "Drifter's x", domain: [Math.min(...xs) - 0.05, Math.max(...xs) + 0.05] as const };
+  const paths = onOneScale(runs.map(({ mean }, k) => {
     const series = [{ name: NAMES[k], ...pathOf(mean), color: PALETTE[k] }, { ...TRUTH, ...pathOf(truth) }];
-    return lineChart({ x: "x", y: "y", ...size, series });
-  });
+    return { x, y: "Drifter's y", ...size, series };
+  }));
   return amplitudes.flatMap((chart, k) => [chart, paths[k]]);
 }
 
@@ -145,7 +149,11 @@ export const failure: Part = {
     const worst = scores.indexOf(Math.max(...scores)), methods = [pf(members), enkf(50), hybrid(particles)];
     const runs = await study.jobs(history, methods.map((method) => trialOf(study, method, "low", worst)));
     const which = `at low frequency, in the trial with the EnKF's largest drifter error of ${repetitions}`;
-    study.figure("fig4", `The errors ${which}.`, panels(errorCharts(runs), { columns: 1 }));
+    study.figure(
+      "fig4",
+      `The errors ${which}. The drifter's is in observation errors of 0.1.`,
+      underOneLegend(errorCharts(runs), 1),
+    );
     study.figure(
       "fig5",
       `The means of the wave's amplitudes and the drifter's path ${which}.`,
@@ -156,6 +164,6 @@ export const failure: Part = {
       const densities = runs.map((run) => run.densities[i]), top = Math.max(...densities.flatMap(({ y }) => y));
       return densityChart(name, densities, [{ ...TRUTH, x: [truth[3 + i], truth[3 + i]], y: [0, top] }]);
     });
-    study.figure("fig6", `The drifter's marginals at time ${SNAPSHOT_TIME} ${which}.`, panels(marginals));
+    study.figure("fig6", `The drifter's marginals at time ${SNAPSHOT_TIME} ${which}.`, underOneLegend(marginals));
   },
 };

@@ -38,6 +38,10 @@ export const BARYCENTRES: Section<SizeName> = {
       return { name: `η = ${eta}`, x, y, style: "points" as const };
     });
     const chart = lineChart({ x: "x1", y: "x2", series, width: 760, height: 240 });
-    study.figure("fig1", "Barycentres from a Gaussian to a stand-in banana density, with γ = 1000.", chart);
+    study.figure(
+      "fig1",
+      "Barycentres from a Gaussian (η = 0) to a stand-in banana density (η = 1), with regularization γ = 1000.",
+      chart,
+    );
   },
 };

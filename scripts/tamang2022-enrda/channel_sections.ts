@@ -1,6 +1,6 @@
 /** The figures, tables and claims of the quasi-geostrophic channel. */
 import { matrix, mean, rmse } from "@sextant/sextant";
-import { fieldChart, type FieldOptions, type Figure, lineChart, panels } from "@sextant/sextant/plot";
+import { fieldChart, type FieldOptions, type Figure, lineChart, PALETTE, panels } from "@sextant/sextant/plot";
 import { brief, listed, type Section } from "@sextant/sextant/report";
 import {
   type ChannelCell,
@@ -109,7 +109,11 @@ const firstCycle: Section<SizeName> = {
       "Calibrated observations": observed,
     };
     const charts = Object.entries(fields).map(([name, values]) => withExtrema(name, values));
-    study.figure("fig6", "The lower layer at 12 h. Dots mark the extrema.", panels(charts));
+    study.figure(
+      "fig6",
+      "The lower layer's stream function at 12 h. Dots mark the extrema. Calibrated observations are a stand-in.",
+      panels(charts),
+    );
   },
 };
 
@@ -124,11 +128,13 @@ const mainRuns: Section<SizeName> = {
     addScores(study, "channel", "The channel's RMSE at analyses, 12 h apart.", [...cells, ...literal]);
     study.figure(
       "fig7",
-      "The lower layer's first analysis, with calibrated observations (a stand-in).",
+      "The first analysis of the lower layer's stream function, with calibrated observations (a stand-in).",
       firstAnalyses(cells),
     );
     const series = [...cells, ...literal].map((cell) => ({
-      name: `${nameOf(cell)}, ${cell.literal ? "literal" : "calibrated"}`,
+      name: `${nameOf(cell)}, ${cell.literal ? "literal" : "calibrated"} observations`,
+      color: PALETTE["eta" in cell.filter ? 0 : 1],
+      style: cell.literal ? "dashed" as const : "line" as const,
       x: cell.runs[0].top.map((_, k) => (k + 1) / 2),
       y: cell.runs[0].top.map((_, k) => channelError(cell, "both", k, k + 1)),
     }));
@@ -212,8 +218,8 @@ const intervals: Section<SizeName> = {
     }));
     study.figure(
       "fig8",
-      "The last 15 analyses, or the last three quarters if fewer, with calibrated observations (a stand-in).",
-      lineChart({ x: "Interval (h)", y: "RMSE (10⁶ m²/s)", series }),
+      "The error of the last 15 analyses, or the last three quarters if fewer, with calibrated observations (a stand-in).",
+      lineChart({ x: "Time between observations (h)", y: "RMSE (10⁶ m²/s)", series }),
     );
     const gains = errors.map(([own, kalman]) => gain(own, kalman)), measured = `gains of ${listed(gains)}%`;
     study.claim("11a", { measured, holds: gains.every((percent) => percent > 0) });
@@ -232,7 +238,7 @@ const intervals: Section<SizeName> = {
       [gaussian] = await both(study, Math.max(days, intervalDays));
     study.figure(
       "laplaceQG",
-      "The first analysis with Laplace errors and calibrated observations (a stand-in).",
+      "The lower layer's first analysis with Laplace errors and calibrated observations (a stand-in).",
       firstAnalyses(laplace),
     );
     addScores(study, "laplace-channel", "The channel with Laplace errors.", laplace);

@@ -1,6 +1,6 @@
 /** The figures, tables and claims of Lorenz-96. */
 import { average, mean, quantile } from "@sextant/sextant";
-import { type Figure, heatMap, hovmoller, lineChart, panels } from "@sextant/sextant/plot";
+import { type Figure, heatMap, hovmoller, lineChart, PALETTE, panels } from "@sextant/sextant/plot";
 import { brief, judged, listed, type Section } from "@sextant/sextant/report";
 import {
   gain,
@@ -24,6 +24,7 @@ const NAMES: Record<LorenzMethod, string> = {
   sir: "PF",
 };
 const ETAS = [0.1, 0.2, 0.3, 0.35, 0.44, 0.52, 0.6];
+const ETA_LABEL = "Weight of the forecast, η";
 const TIMES = Array.from({ length: 200 }, (_, k) => (k + 1) * CYCLE_TIME);
 
 const compared = (study: Run, methods: LorenzMethod[], laplace = false) =>
@@ -32,13 +33,14 @@ const gainOf = (cell: LorenzCell, baseline: LorenzCell) => gain(meanOf(cell), me
 
 function errorsInTime(cells: LorenzCell[]): Figure {
   const series = cells.map(({ method, members, runs }) => ({
-    name: `${NAMES[method]}, ${members}`,
+    name: `${NAMES[method]}, ${members} members`,
+    color: PALETTE[Object.keys(NAMES).indexOf(method)],
     x: TIMES,
     y: TIMES.map((_, k) => mean(runs.map((run) => run.series[k] ?? NaN))),
   }));
   return lineChart({
     x: "Time",
-    y: { label: "RMSE at analyses", log: true, domain: [0.6, 6] },
+    y: { label: "RMSE at analyses", log: true },
     series,
     width: 720,
     height: 280,
@@ -76,7 +78,7 @@ const oneRun: Section<SizeName> = {
     });
     const fields = Object.entries({ Truth: truth, "EnRDA-I": analysis })
       .map(([title, values]) => hovmoller(values, { title, color, xs, times: TIMES }));
-    study.figure("fig2", "Lorenz-96 with 50 members.", panels([...fields, snapshot]));
+    study.figure("fig2", "Lorenz-96: the truth, and its analysis with 50 members.", panels([...fields, snapshot]));
   },
 };
 
@@ -125,9 +127,13 @@ const weights: Section<SizeName> = {
         cells.map(({ runs }) => quantile(runs.map((run) => run[measure]), share))
       );
       const series = [{ name, x: ETAS, y: cells.map((cell) => meanOf(cell, measure)), lower, upper }];
-      return lineChart({ x: "η", y: name, series, width: 340 });
+      return lineChart({ x: ETA_LABEL, y: name, series, width: 340 });
     });
-    study.figure("fig4a", "EnRDA-I with 50 members: the mean, and the 5th to 95th percentiles.", panels(charts));
+    study.figure(
+      "fig4a",
+      "EnRDA-I with 50 members on Lorenz-96: the mean of the runs, and the 5th to 95th percentiles.",
+      panels(charts),
+    );
     const best = ETAS[leastAt(cells.map((cell) => meanOf(cell)))], biases = cells.map((cell) => meanOf(cell, "bias"));
     study.claim("2a", { measured: best, holds: best >= 0.35 && best <= 0.52 });
     study.claim("2b", { measured: listed(biases), holds: biases.slice(1).every((bias, k) => bias > biases[k]) });
@@ -168,8 +174,8 @@ const weightsAndSizes: Section<SizeName> = {
     }
     study.figure(
       "fig4b",
-      "EnRDA-I's RMSE.",
-      heatMap({ values, xs: ETAS, ys: sizes, x: "η", y: "Members", color: "RMSE" }),
+      "EnRDA-I's RMSE on Lorenz-96, by its weight and its members.",
+      heatMap({ values, xs: ETAS, ys: sizes, x: ETA_LABEL, y: "Members", color: "RMSE" }),
     );
     const best = values.map((errors) => ETAS[leastAt(errors)]);
     study.claim("7", { measured: listed(best), holds: best[3] >= best[0], note: `The members are ${listed(sizes)}.` });

@@ -1,0 +1,37 @@
+/** Line charts that are read against each other, and so share a scale or a legend. */
+import { type AxisOptions, type Figure, figure, lineChart, type LineChartOptions, panels } from "@sextant/sextant/plot";
+
+/** The share of an axis that is left free at each end. */
+const MARGIN = 0.04;
+
+function verticalAxis({ y }: LineChartOptions): AxisOptions {
+  return typeof y === "string" ? { label: y } : y;
+}
+
+/** The ends of an axis that holds every line and point of these charts. */
+function commonDomain(charts: readonly LineChartOptions[]): AxisOptions["domain"] {
+  const { log } = verticalAxis(charts[0]);
+  const values = charts.flatMap(({ series }) => series.flatMap(({ y }) => Array.from(y)));
+  const heights = values.map((value) => log ? Math.log(value) : value).filter(Number.isFinite);
+  const low = heights.reduce((a, b) => Math.min(a, b), Infinity);
+  const high = heights.reduce((a, b) => Math.max(a, b), -Infinity);
+  if (!(high > low)) return undefined;
+  const margin = MARGIN * (high - low);
+  return log ? [Math.exp(low - margin), Math.exp(high + margin)] : [low - margin, high + margin];
+}
+
+/** Draws the charts with the same ends to their vertical axes. */
+export function onOneScale(charts: readonly LineChartOptions[]): Figure[] {
+  const domain = commonDomain(charts);
+  return charts.map((chart) => lineChart({ ...chart, y: { ...verticalAxis(chart), domain } }));
+}
+
+/** Panels with one legend for all. They must have the same series, in the same colours and styles. */
+export function underOneLegend(charts: readonly Figure[], columns = 2): Figure {
+  return figure({ ...panels(charts, { columns }), resolve: { scale: { color: "shared" } } });
+}
+
+/** Panels of the same series, on one scale and under one legend. */
+export function compared(charts: readonly LineChartOptions[], columns = 2): Figure {
+  return underOneLegend(onOneScale(charts), columns);
+}
