@@ -131,13 +131,16 @@ async function sweep(study: Study<SizeName>, settings: { dt: number; errorVarian
   return STRIDES.map((_, p) => settings.map((_, s) => found[p * settings.length + s].rms));
 }
 
+/** In the order of `FILTERS`, so that lines which coincide all show. */
+const SWEEP_STYLES = ["line-points", "line-points", "line", "dashed"] as const;
+
 function sweepChart(found: Sweep, label: string, x: number[]): Figure {
   const charts = STRIDES.map((stride, p) => {
     const series = FILTERS.map((name, f): Series => ({
       name,
       x,
       y: found[p].map((rms) => rms[f]),
-      style: f < RFDKF ? "line-points" : "dashed",
+      style: SWEEP_STYLES[f],
     }));
     return {
       title: `Stride P = ${stride}`,

@@ -1,7 +1,7 @@
 /** Printed values and formulas that can be checked without a filter. */
 import { diagonalOf, integrate, range, slowFastTriad, sum, triadObservability } from "@sextant/sextant";
 import { listed, type Section } from "@sextant/sextant/report";
-import { type SizeName } from "./common.ts";
+import type { SizeName } from "./common.ts";
 import { exactAt, STRONG, type TriadOptions } from "./path_jobs.ts";
 
 const equilibrium = (model: TriadOptions): number[] => [...diagonalOf(exactAt(model, 500).covariance)];

@@ -61,7 +61,15 @@ function show(study: Study, cells: Cells, index: number): void {
     }),
   });
   const drawn = Object.keys(PRINTED).filter((scheme) => printed(scheme, index));
-  study.figure(figure, `The last analysis for ${about}.`, snapshots(drawn.map((s) => [s, cells[s].first!]), stride));
+  const { cycles, ensembleCycles } = study.sizes;
+  const apart = cycles === ensembleCycles
+    ? ""
+    : ` The EAKFs stop at cycle ${ensembleCycles} and the others at ${cycles}, so their truths differ.`;
+  study.figure(
+    figure,
+    `The last analysis for ${about}.${apart}`,
+    snapshots(drawn.map((s) => [s, cells[s].first!]), stride),
+  );
 }
 
 function judgeFourier(study: Study, all: Cells[]): void {

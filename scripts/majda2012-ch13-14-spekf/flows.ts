@@ -94,7 +94,8 @@ function snapshots({ tracks, ensemble, readings }: Cell) {
     ...Object.entries(fields),
     ...SCHEMES.slice(0, 3).map((name, s) => [name, tracks[s].snapshot] as const),
   ];
-  const reach = Math.max(...ensemble.truth.map(Math.abs)), color = { label: "ψ", domain: [-reach, reach] as const };
+  const reach = brief(Math.max(...ensemble.truth.map(Math.abs))),
+    color = { label: "ψ", domain: [-reach, reach] as const };
   const charts = named.filter(([, field]) => field.length > 0).map(([title, field]) => {
     const points = Math.sqrt(field.length), xs = Array.from({ length: points }, (_, i) => 2 * Math.PI * i / points);
     const values = matrix(points, points, Float64Array.from(field));

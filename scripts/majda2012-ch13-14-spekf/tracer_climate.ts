@@ -18,13 +18,14 @@ type Statistics = ReturnType<typeof tracerStatistics>;
 export function densityChart(label: string, shapes: Record<string, Shape>, size = SMALL) {
   const [{ x, std }] = Object.values(shapes), peak = 1 / (std * Math.sqrt(2 * Math.PI));
   const gaussian = x.map((value) => peak * Math.exp(-((value / std) ** 2) / 2));
+  const highest = Math.max(peak, ...Object.values(shapes).flatMap(({ y }) => y));
   const series: Series[] = [
     { name: "Gaussian", x, y: gaussian, style: "dashed", color: "#999999" },
     ...Object.entries(shapes).map(([name, { x, y }], k) => ({ name, x, y, color: k ? undefined : "black" })),
   ];
   return lineChart({
     x: label,
-    y: { label: "Density", log: true, domain: [1e-4 * peak, 20 * peak] },
+    y: { label: "Density", log: true, domain: [1e-4 * peak, 2 * highest] },
     ...size,
     series,
   });

@@ -141,7 +141,8 @@ const spectra: Section = {
           shown.map(({ observed, runs }) => spectrumChart(`Observing ${inWords(observed)}`, field, runs, names)),
         )
       );
-      const caption = `${TITLES[part >> 1]}: the spectra recovered from every point, every third and every seventh.`;
+      const caption = `${TITLES[part >> 1]}: the spectra recovered from every point, every third and every seventh. ` +
+        "One far above the truth's is from a filter that lost it.";
       study.figure(`fig14.${10 + part}`, caption, underOneLegend(charts, 3));
     }
     const rossby = cells.filter(({ kind }) => kind === ROSSBY), sparsest = rossby.map(({ runs }) => runs[2]);

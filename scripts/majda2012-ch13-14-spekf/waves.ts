@@ -43,7 +43,7 @@ export function historyChart(
     return { ...labelOf(scheme), x, y: cycles.map((cycle) => read(history[cycle])) };
   });
   if (truth) series.unshift({ ...labelOf("truth"), x, y: cycles.map(truth) });
-  return lineChart({ x: "Time", y, width: 480, height: 150, series });
+  return lineChart({ x: "Time", y, width: 420, height: 150, series });
 }
 
 export const rising = (values: number[]): boolean => values.slice(1).every((value, i) => value > values[i]);

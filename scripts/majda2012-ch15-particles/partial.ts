@@ -124,7 +124,8 @@ async function sweep(study: Run, id: string, network: string): Promise<{ fewest:
   );
   study.figure(
     id,
-    `Errors against the number of members, with ${[...network].join(" and ")} observed.`,
+    `Errors against the number of members, with ${[...network].join(" and ")} observed. ` +
+      "The analysis leaves the other variables as they are.",
     compared(charts),
   );
   return { fewest: found[MEPF][0].posterior, most: found[MEPF].at(-1)!.posterior };

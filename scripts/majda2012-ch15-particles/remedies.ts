@@ -12,9 +12,7 @@ const FIGURES = [
   {
     id: "fig15.4",
     members: 5,
-    caption:
-      "Remedy C: the fit fails, so the posterior is the likelihood. The prior drawn is the fit's last iterate, " +
-      "which is so spiky that the two upper panels can catch different spikes.",
+    caption: "Remedy C: the fit fails, so the posterior is the likelihood. The prior drawn is the fit's last iterate.",
   },
 ];
 const DESIGN = { ...SPARSE, method: "MEPF", network: "z", cycles: 10_000 } as const;

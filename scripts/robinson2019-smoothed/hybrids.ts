@@ -234,7 +234,7 @@ function cloudChart({ components, weights }: Cloud): Figure {
     field: "weight",
     type: "quantitative",
     title: "Weight times N",
-    scale: { scheme: "viridis", reverse: true },
+    scale: { scheme: { name: "viridis", extent: [0.8, 0] } },
   };
   const hconcat = [[1, 2], [1, 3], [2, 3]].map(([across, up]) => ({
     width: 230,

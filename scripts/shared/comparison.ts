@@ -15,8 +15,10 @@ function commonDomain(charts: readonly LineChartOptions[]): AxisOptions["domain"
   const heights = values.map((value) => log ? Math.log(value) : value).filter(Number.isFinite);
   const low = heights.reduce((a, b) => Math.min(a, b), Infinity);
   const high = heights.reduce((a, b) => Math.max(a, b), -Infinity);
-  if (!(high > low)) return undefined;
-  const margin = MARGIN * (high - low);
+  if (heights.length === 0) return undefined;
+  // Values that differ only by rounding would give ticks that all read alike.
+  const size = Math.abs(high) || 1, flat = high - low < 1e-6 * size;
+  const margin = MARGIN * (flat ? size : high - low);
   return log ? [Math.exp(low - margin), Math.exp(high + margin)] : [low - margin, high + margin];
 }
 
