@@ -1,7 +1,7 @@
 /** Charts of one scalar analysis. The densities are drawn by plain sums, apart from the filter's own quadrature. */
-import { fitMaximumEntropy, sum, variance } from "@sextant/sextant";
+import { fitMaximumEntropy, range, sum, variance } from "@sextant/sextant";
 import { type Figure, lineChart, PALETTE, type Series } from "@sextant/sextant/plot";
-import { COLORS, range } from "./common.ts";
+import { COLORS } from "./common.ts";
 import type { Scene } from "./jobs.ts";
 
 type LogDensity = (u: number) => number;
@@ -69,8 +69,8 @@ export function densityChart(title: string, analysis: ScalarAnalysis, withPoster
     curve("Prior", analysis.logPrior, PRIOR_COLOR),
     ...withPosterior ? [curve("Posterior", analysis.logPosterior, POSTERIOR_COLOR)] : [],
     curve("Likelihood", analysis.logLikelihood, LIKELIHOOD_COLOR, "dashed"),
-    pointsAt("Prior", analysis.prior, -0.06, PRIOR_COLOR),
-    pointsAt("Posterior", analysis.posterior, -0.12, POSTERIOR_COLOR),
+    pointsAt("Prior members", analysis.prior, -0.06, PRIOR_COLOR),
+    pointsAt("Posterior members", analysis.posterior, -0.12, POSTERIOR_COLOR),
     pointsAt("Truth", [analysis.truth], -0.18, COLORS.truth),
   ];
   return lineChart({ title, x: analysis.label, y: "Density over its peak", series, ...SIZE });
@@ -84,7 +84,7 @@ export function distributionChart(analysis: ScalarAnalysis, stage: "prior" | "po
   const y = densityOn(x, stage === "prior" ? analysis.logPrior : analysis.logPosterior)
     .map((density) => (below += density * (x[1] - x[0])) - density * (x[1] - x[0]) / 2);
   const series: Series[] = [
-    { name: "Density", x, y },
+    { name: "From the density", x, y },
     { name: "Members", x: members, y: members.map((_, k) => (k + 1) / (members.length + 1)), style: "points" },
   ];
   return lineChart({

@@ -1,5 +1,14 @@
 /** Chapter 4: the square-root filter and the two hybrids on the two-scale Lorenz-96. */
-import { argsort, type Average, integrate, lorenz96Superposed, mean, Random, timeAverage } from "@sextant/sextant";
+import {
+  argsort,
+  type Average,
+  integrate,
+  lorenz96Superposed,
+  mean,
+  Random,
+  range,
+  timeAverage,
+} from "@sextant/sextant";
 import { type Figure, figure, hovmoller, lineChart, panels } from "@sextant/sextant/plot";
 import { brief, type Finding, listed, type Section, type Study } from "@sextant/sextant/report";
 import {
@@ -12,7 +21,7 @@ import {
   type Trial,
   type Tuned,
 } from "./jobs.ts";
-import { between, falls, median, range, type SizeName } from "./shared.ts";
+import { between, falls, median, type SizeName } from "./shared.ts";
 
 export const TRUE_REFINEMENT = 128, SMALL_REFINEMENT = 16;
 const PUBLISHED_CYCLES = 1400;
@@ -183,8 +192,9 @@ export const trueModel: Section<SizeName> = {
     }));
     study.figure(
       "cycles",
-      "Not in the thesis: the scored cycles of the first truth, on the true model with 400 members.",
-      lineChart({ x: "Scored cycle", y: "Analysis CRPS", series: courses }),
+      "Not in the thesis: the scored cycles of the first truth, on the true model with 400 members. " +
+        "Unsmoothed and smoothed are the two hybrids.",
+      lineChart({ x: "Scored cycle", y: { label: "Analysis CRPS", log: true }, series: courses }),
     );
     const note = `One loss of track can decide a short run; see the figure "cycles". On the first truth the ` +
       `median CRPS of the three filters is ${listed(courses.map(({ y }) => median(y)))}, and the worst cycle's is ` +
@@ -219,12 +229,12 @@ function cloudChart({ components, weights }: Cloud): Figure {
     "Component 3": brief(components[2][j]),
     weight: brief(weights[j] * weights.length),
   }));
-  const axis = (k: number) => ({ field: `Component ${k}`, type: "quantitative" });
+  const axis = (k: number) => ({ field: `Component ${k}`, type: "quantitative", title: `Principal component ${k}` });
   const color = {
     field: "weight",
     type: "quantitative",
     title: "Weight times N",
-    scale: { scheme: "viridis", reverse: true },
+    scale: { scheme: { name: "viridis", extent: [0.8, 0] } },
   };
   const hconcat = [[1, 2], [1, 3], [2, 3]].map(([across, up]) => ({
     width: 230,

@@ -1,5 +1,5 @@
 /** What the sections share: the sizes, and a few charts and summaries. */
-import { quantile } from "@sextant/sextant";
+import { quantile, range } from "@sextant/sextant";
 import { type AxisOptions, type Figure, figure, PALETTE } from "@sextant/sextant/plot";
 import type { Size } from "@sextant/sextant/report";
 
@@ -31,7 +31,6 @@ export const SIZES = {
 
 export type SizeName = keyof typeof SIZES;
 
-export const range = (count: number): number[] => Array.from({ length: count }, (_, i) => i);
 export const evenly = (from: number, to: number, count: number): number[] =>
   range(count).map((i) => +(from + (to - from) * i / (count - 1)).toPrecision(12));
 export const median = (values: ArrayLike<number>): number => quantile(values, 0.5);
@@ -40,6 +39,8 @@ export const between = (least: number, greatest: number) => (value: number): boo
   value >= least && value <= greatest;
 export const near = (target: number, tolerance: number): (value: number) => boolean =>
   between(target - tolerance, target + tolerance);
+
+export const BOX_KEY = "Boxes show the quartiles, and whiskers the extremes.";
 
 /** A box for each sample, from its quartiles, with whiskers to its extremes. `level` is a dashed line to compare with. */
 export function boxPlot(label: string, xs: number[], y: AxisOptions, samples: number[][], level?: number): Figure {
@@ -52,7 +53,7 @@ export function boxPlot(label: string, xs: number[], y: AxisOptions, samples: nu
     field,
     type: "quantitative",
     title: y.label,
-    scale: { type: y.log ? "log" : "linear" },
+    scale: { type: y.log ? "log" : "linear", domain: y.domain },
   });
   const layer: Figure[] = [
     { mark: "rule", encoding: { x, y: at("least"), y2: { field: "greatest" } } },
