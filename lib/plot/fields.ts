@@ -49,7 +49,7 @@ function colorEncoding({ color, diverging }: ColorOptions, values: (number | nul
     type: "quantitative",
     title: label,
     scale: { ...scale, clamp: true, ...log && { type: "log" } },
-    legend: { labelExpr: TICK_LABEL },
+    legend: { labelExpr: TICK_LABEL, ...!log && { tickCount: 5 } },
   };
 }
 
@@ -107,7 +107,7 @@ export function fieldChart(options: FieldOptions): Figure {
   };
   const dots = marks && {
     data: { values: Array.from(marks.x, (x, k) => ({ x, y: marks.y[k] })) },
-    mark: { type: "circle", color: "black", size: 9, opacity: 1, clip: true },
+    mark: { type: "circle", color: "black", stroke: "white", strokeWidth: 0.7, size: 16, opacity: 1, clip: true },
     encoding: { x, y },
   };
   return figure({ title, width, height, layer: dots ? [cells, dots] : [cells] });

@@ -48,7 +48,7 @@ const CONFIG = {
 
 /** Plain digits for a tick of ordinary size, and an exponent otherwise. A logarithmic axis leaves some ticks bare. */
 export const TICK_LABEL = "datum.label === '' ? '' : " +
-  "format(datum.value, datum.value && (abs(datum.value) < 1e-3 || abs(datum.value) >= 1e6) ? '.6~e' : '.9~r')";
+  "format(datum.value, datum.value && (abs(datum.value) < 1e-4 || abs(datum.value) >= 1e6) ? '.6~e' : '.9~r')";
 
 /** Gives any Vega-Lite specification Sextant's look, and lets it draw itself in a notebook. */
 export function figure(specification: Figure): Figure {
@@ -66,12 +66,20 @@ export function axisOptions(axis: AxisLike): AxisOptions {
   return typeof axis === "string" ? { label: axis } : axis;
 }
 
-/** Round ticks for a logarithmic axis over these values. Vega's own suit only a very short one. */
+/** Evenly spaced round values that cover a range. */
+function evenTicks(low: number, high: number): number[] {
+  const unit = 10 ** Math.floor(Math.log10((high - low) / 6));
+  const step = unit * ([1, 2, 5].find((digit) => 6 * digit * unit >= high - low) ?? 10), first = Math.floor(low / step);
+  return Array.from({ length: Math.ceil(high / step) - first + 1 }, (_, k) => rounded((first + k) * step, 12));
+}
+
+/** Round ticks for a logarithmic axis over these values. */
 function logTicks(values: readonly (number | null)[]): number[] | undefined {
   const powers = values.filter((value) => value! > 0).map((value) => Math.log10(value!));
   const low = powers.reduce((a, b) => Math.min(a, b), Infinity), high = powers.reduce((a, b) => Math.max(a, b), low);
   const decades = high - low, step = Math.ceil(decades / 8);
-  if (!(decades > 0.5)) return undefined;
+  if (!(decades > 1e-6)) return undefined;
+  if (decades < 0.5) return evenTicks(10 ** low, 10 ** high).filter((tick) => tick > 0);
   const digits = decades > 3.5 ? [1] : decades > 2 ? [1, 3] : decades > 1 ? [1, 2, 5] : [1, 1.5, 2, 3, 5, 7];
   const ticks = [];
   for (let power = step * Math.floor(low / step - 1); power < high + 1; power += step) {
@@ -80,14 +88,16 @@ function logTicks(values: readonly (number | null)[]): number[] | undefined {
   return ticks;
 }
 
-/** The Vega-Lite encoding of a numeric field on an axis. The values `drawn` set the ticks of a logarithmic one. */
+/** The Vega-Lite encoding of a numeric field on an axis. The values `drawn` set its ticks: whole, or logarithmic. */
 export function quantitative(
   field: string,
   axis: AxisLike,
   scale: object = {},
   drawn: readonly (number | null)[] = [],
 ): Figure {
-  const { label, log, domain } = axisOptions(axis), values = log ? logTicks(domain ?? drawn) : undefined;
+  const { label, log, domain } = axisOptions(axis);
+  const whole = drawn.some((value) => value! > 1) && drawn.every((value) => Number.isInteger(value ?? 0));
+  const values = log ? logTicks(domain ?? drawn)?.filter((tick) => !whole || Number.isInteger(tick)) : undefined;
   return {
     field,
     type: "quantitative",
@@ -97,7 +107,7 @@ export function quantitative(
       ...scale,
       ...domain && { domain, nice: false, padding: 0 },
     },
-    axis: { labelExpr: TICK_LABEL, labelOverlap: true, ...values && { values } },
+    axis: { labelExpr: TICK_LABEL, labelOverlap: true, ...values ? { values } : whole && { tickMinStep: 1 } },
   };
 }
 

@@ -50,9 +50,14 @@ Deno.test("a result draws itself in a notebook, and a PNG has its text", async (
 const labelsOf = (svg) => Array.from(svg.matchAll(/opacity="1">([^<]+)<\/text>/g), ([, text]) => text);
 
 Deno.test("a logarithmic axis is labelled at round values, whatever its length", async () => {
-  for (const [y, wanted] of [[[0.045, 0.6], "0.05 0.1 0.2 0.5"], [[2e-7, 0.05], "1e-6 1e-5 1e-4 0.001 0.01"]]) {
+  for (
+    const [y, wanted] of [[[0.045, 0.6], "0.05 0.1 0.2 0.5"], [[2e-7, 0.05], "1e-6 1e-5 0.0001 0.001 0.01"], [[
+      0.8,
+      1.7,
+    ], "0.8 1 1.2 1.4 1.6"]]
+  ) {
     const svg = await P.toSvg(P.lineChart({ x: "x", y: { label: "y", log: true }, series: [{ name: "n", y }] }));
-    assertStringIncludes(labelsOf(svg).join(" "), `x ${wanted} y`);
+    assertStringIncludes(labelsOf(svg).join(" "), `1 2 x ${wanted} y`);
   }
 });
 
