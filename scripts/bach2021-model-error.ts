@@ -1,7 +1,17 @@
 /** Reproduces Bach and Ghil (2021): the model error covariance of Lorenz-96, estimated from the innovations. */
 import { mean } from "@sextant/sextant";
 import { fieldChart, type Figure, lineChart, panels } from "@sextant/sextant/plot";
-import { brief, type Claim, judged, type Paper, reproduce, type Section, type Study } from "@sextant/sextant/report";
+import {
+  asPublished,
+  brief,
+  type Claim,
+  judged,
+  ourCheck,
+  type Paper,
+  reproduce,
+  type Section,
+  type Study,
+} from "@sextant/sextant/report";
 import { BLOCK, leadingExponent, type Outcome, type Setup, trial } from "./bach2021-model-error/jobs.ts";
 
 type Run = Study<"repetitions" | "partialCycles" | "smallCycles">;
@@ -144,7 +154,7 @@ const timeScale: Section<keyof Run["sizes"]> = {
 };
 
 /** A threshold of ours on something that the paper says in words. */
-const ours = (statement: string, full = false): Claim => ({ statement, basis: "ours", standIn: true, full });
+const ours = (statement: string, full = false): Claim => ourCheck(statement, { standIn: true, full });
 
 export const paper: Paper<keyof Run["sizes"]> = {
   id: "bach2021-model-error",
@@ -179,11 +189,7 @@ export const paper: Paper<keyof Run["sizes"]> = {
     "8a": ours("Experiment 3: the final RMSE of Q is under half its starting value.", true),
     "8b": ours("Experiment 3: the entries of the final estimate and of the true Q correlate above 0.9.", true),
     "9": ours("The RMSE of Q takes at least 4 times as many cycles to halve in experiment 3 as in experiment 1.", true),
-    "10": {
-      statement: "The inverse of the leading Lyapunov exponent is within 0.05 of 0.6.",
-      basis: "published",
-      published: 0.6,
-    },
+    "10": asPublished("The inverse of the leading Lyapunov exponent is within 0.05 of 0.6.", 0.6),
   },
   sections: [fullyObserved, partlyObserved, smallError, timeScale],
 };

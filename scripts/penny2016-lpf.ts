@@ -1,5 +1,5 @@
 /** Reproduces Penny and Miyoshi (2016): a local particle filter with smoothing by weights, against the LETKF. */
-import { type Claim, type Paper, reproduce } from "@sextant/sextant/report";
+import { asPublished, type Claim, ourCheck, type Paper, reproduce } from "@sextant/sextant/report";
 import {
   extremes,
   longWindows,
@@ -11,52 +11,59 @@ import {
 } from "./penny2016-lpf/cases.ts";
 import { costSweep, errorSweep } from "./penny2016-lpf/sweeps.ts";
 
-const published = (statement: string, full = false): Claim => ({ statement, basis: "published", full });
-const ours = (statement: string, full = false): Claim => ({ statement, basis: "ours", full });
+const FULL = { full: true };
 
 const CLAIMS: Record<string, Claim> = {
-  "1": published(
+  "1": asPublished(
     "At dt = 0.05 the SIR with k = 1500, l = 20 and no noise diverges (analysis MAE above 2.5), while the LETKF with " +
       "k = 20, l = 10 stays below 0.5.",
   ),
-  "2": published(
+  "2": asPublished(
     "At dt = 0.05, k = 40, l = 20 the LETKF's analysis MAE is below the LPF's, which is below 0.4 and below that of " +
       "the SIR with k = 1500, with or without noise.",
   ),
-  "3a": ours("At dt = 0.5, k = 100, l = 80 the LPF's forecast MAE is 0.73 ± 0.10, and within 15% of the LETKF's."),
-  "3b": published("In that case the LPF's forecast MAE over the LETKF's is below 1."),
-  "4": published("At dt = 0.5, k = 400, l = 40 the LPF has lower forecast and analysis MAE than the LETKF."),
-  "5a": published(
+  "3a": ourCheck("At dt = 0.5, k = 100, l = 80 the LPF's forecast MAE is 0.73 ± 0.10, and within 15% of the LETKF's."),
+  "3b": asPublished("In that case the LPF's forecast MAE over the LETKF's is below 1."),
+  "4": asPublished("At dt = 0.5, k = 400, l = 40 the LPF has lower forecast and analysis MAE than the LETKF."),
+  "5a": asPublished(
     "At dt = 0.5 the LPF's forecast MAE minus the LETKF's is on average negative over the cells with k ≥ 200 and " +
       "l ≥ 30, and positive over those with k ≤ 30.",
-    true,
+    null,
+    FULL,
   ),
-  "5b": published(
+  "5b": asPublished(
     "With k > 200 the LPF is the more accurate for l > 20: that difference is on average negative in each of the " +
       "bands of l from 22 to 40, 42 to 60 and 62 to 80.",
-    true,
+    null,
+    FULL,
   ),
-  "6a": published("At dt = 0.5, k = 100, l = 10 the LETKF and the LPF both diverge: their forecast MAE is above 2."),
-  "6b": published("In that case large errors are more frequent for the LPF: its share over the LETKF's is above 1."),
-  "7": {
-    ...published(
-      "From k = 100 to 400 the log-log slope of analysis time is 2.3 to 3.3 for the dense LETKF and 0.8 to 1.3 for " +
-        "the LPF, which at k = 400 is at least 20 times faster.",
-      true,
-    ),
-    published: "slopes 3, 1",
-  },
-  "8a": published(
+  "6a": asPublished("At dt = 0.5, k = 100, l = 10 the LETKF and the LPF both diverge: their forecast MAE is above 2."),
+  "6b": asPublished("In that case large errors are more frequent for the LPF: its share over the LETKF's is above 1."),
+  "7": asPublished(
+    "From k = 100 to 400 the log-log slope of analysis time is 2.3 to 3.3 for the dense LETKF and 0.8 to 1.3 for " +
+      "the LPF, which at k = 400 is at least 20 times faster.",
+    "slopes 3, 1",
+    FULL,
+  ),
+  "8a": asPublished(
     "With mixture errors, analysis MAE rises from the LPF with l = 80 to the LPF with l = 20 to the LETKF with " +
       "l = 80, whose MAE is above 0.45.",
   ),
-  "8b": ours("The analysis MAE of that LETKF once the bias is removed and it is given the true error variance."),
-  "9a": published("At dt = 0.5, k = 100, l = 40 the forecast MAE with smoothing over that without is below 1."),
-  "9b": published("The forecast MAE with neighbour radius 2 over that with radius 1 is at least 0.95."),
-  "10": published("The mean effective size with smoothing over that without is at least 1.1."),
-  "11a": published("The LETKF with k = 20, l = 10 at dt = 0.05 gets worse over the localization radii 2, 4, 8.", true),
-  "11b": published("The LPF with k = 40, l = 20 at dt = 0.05 gets worse over the localization radii 2, 4, 8.", true),
-  "11c": ours("The forecast MAE of the LETKF with k = 400, l = 40 at dt = 0.5, over those radii.", true),
+  "8b": ourCheck("The analysis MAE of that LETKF once the bias is removed and it is given the true error variance."),
+  "9a": asPublished("At dt = 0.5, k = 100, l = 40 the forecast MAE with smoothing over that without is below 1."),
+  "9b": asPublished("The forecast MAE with neighbour radius 2 over that with radius 1 is at least 0.95."),
+  "10": asPublished("The mean effective size with smoothing over that without is at least 1.1."),
+  "11a": asPublished(
+    "The LETKF with k = 20, l = 10 at dt = 0.05 gets worse over the localization radii 2, 4, 8.",
+    null,
+    FULL,
+  ),
+  "11b": asPublished(
+    "The LPF with k = 40, l = 20 at dt = 0.05 gets worse over the localization radii 2, 4, 8.",
+    null,
+    FULL,
+  ),
+  "11c": ourCheck("The forecast MAE of the LETKF with k = 400, l = 40 at dt = 0.5, over those radii.", FULL),
 };
 
 export const paper: Paper<SizeName> = {

@@ -1,14 +1,9 @@
 /** What is checked of Chen et al. (2020). Every claim rests on fitted settings. */
-import type { Claim } from "@sextant/sextant/report";
+import { asPublished, type Claim, ourCheck } from "@sextant/sextant/report";
 
-const published = (statement: string, value?: number): Claim => ({
-  statement,
-  basis: "published",
-  published: value,
-  full: true,
-  standIn: true,
-});
-const ours = (statement: string): Claim => ({ ...published(statement), basis: "ours" });
+const FITTED = { full: true, standIn: true };
+const published = (statement: string, value?: number): Claim => asPublished(statement, value, FITTED);
+const ours = (statement: string): Claim => ourCheck(statement, FITTED);
 const quick = (claim: Claim): Claim => ({ ...claim, full: false });
 
 export const CLAIMS: Record<string, Claim> = {

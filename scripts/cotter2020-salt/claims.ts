@@ -1,14 +1,9 @@
 /** The claims. All rest on the stand-in discretisation and on the rebuilt noise. */
-import type { Claim } from "@sextant/sextant/report";
+import { asPublished, type Claim, ourCheck } from "@sextant/sextant/report";
 
-const paper = (statement: string, published: Claim["published"], full = true): Claim => ({
-  statement,
-  basis: "published",
-  published,
-  full,
-  standIn: true,
-});
-const ours = (statement: string, full = true): Claim => ({ ...paper(statement, null, full), basis: "ours" });
+const paper = (statement: string, published: Claim["published"], full = true): Claim =>
+  asPublished(statement, published, { full, standIn: true });
+const ours = (statement: string, full = true): Claim => ourCheck(statement, { full, standIn: true });
 const QUICK = false;
 
 export const CLAIMS: Record<string, Claim> = {

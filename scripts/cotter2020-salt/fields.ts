@@ -1,5 +1,5 @@
 /** What the jobs share: fields as JSON, and the paper's scores. */
-import { dot, type Matrix, matrix, moments, type SquareFlow } from "@sextant/sextant";
+import { dot, type Matrix, matrix, moments, range, type SquareFlow } from "@sextant/sextant";
 
 /** The paper's eddy turnover time. */
 export const TURNOVER = 2.5;
@@ -31,7 +31,7 @@ export function scored(flow: SquareFlow, velocities: Matrix, truth: Float64Array
 
 /** Stations on a square lattice that includes the wall. */
 export function stationsOf(count: number): { x: number[]; y: number[] } {
-  const side = Math.sqrt(count), all = Array.from({ length: count }, (_, k) => k);
+  const side = Math.sqrt(count), all = range(count);
   return { x: all.map((k) => k % side / (side - 1)), y: all.map((k) => Math.floor(k / side) / (side - 1)) };
 }
 

@@ -1,5 +1,5 @@
 /** The runs that figures, tables and claims share. */
-import { asColumn, copyOf, matrixOf, mean, scale } from "@sextant/sextant";
+import { asColumn, copyOf, matrixOf, mean, range, scale } from "@sextant/sextant";
 import type { Study } from "@sextant/sextant/report";
 import { packed } from "./fields.ts";
 import type { Job, Outcome } from "./filtering.ts";
@@ -126,7 +126,7 @@ export function rankCounts({ ranks }: Case, members: number): { counts: number[]
   const binOf = (rank: number) => Math.floor(RANK_BINS * rank / (members + 1));
   const tally = (values: number[]) =>
     Array.from({ length: RANK_BINS }, (_, bin) => values.filter((rank) => binOf(rank) === bin).length);
-  const widths = tally(Array.from({ length: members + 1 }, (_, rank) => rank));
+  const widths = tally(range(members + 1));
   return ranks.map((values) => ({
     counts: tally(values),
     expected: widths.map((width) => width * values.length / (members + 1)),

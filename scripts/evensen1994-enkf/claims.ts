@@ -1,14 +1,11 @@
 /** The claims of Evensen (1994). All but those on the single update rest on the stand-in ocean. */
-import type { Claim } from "@sextant/sextant/report";
+import { asPublished, type Claim, ourCheck } from "@sextant/sextant/report";
 
-const ours = (statement: string, more: Partial<Claim> = {}): Claim => ({
-  statement,
-  basis: "ours",
-  standIn: true,
-  ...more,
-});
-const published = (statement: string, more: Partial<Claim> = {}): Claim =>
-  ours(statement, { basis: "published", ...more });
+type More = Pick<Claim, "published" | "full" | "standIn">;
+
+const ours = (statement: string, more?: More): Claim => ourCheck(statement, { standIn: true, ...more });
+const published = (statement: string, more?: More): Claim =>
+  asPublished(statement, more?.published, { standIn: true, ...more });
 const full = true;
 
 export const CLAIMS: Record<string, Claim> = {

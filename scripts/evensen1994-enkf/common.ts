@@ -1,7 +1,7 @@
 /** What the sections share: their sizes, and maps of a layer. */
-import { mean, tabulate } from "@sextant/sextant";
+import { mean, range, tabulate } from "@sextant/sextant";
 import { contourChart, type Figure } from "@sextant/sextant/plot";
-import { range, SIDE } from "./setting.ts";
+import { SIDE } from "./setting.ts";
 
 export type SizeName = "repetitions" | "forecasts" | "members" | "largeMembers" | "twinMembers" | "probes" | "draws";
 

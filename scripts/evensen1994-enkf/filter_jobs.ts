@@ -7,7 +7,6 @@ import {
   initialErrors,
   layerOf,
   NOISE_STD,
-  range,
   smoothErrors,
   STATIONS,
   TWIN_CORRELATION,
@@ -46,7 +45,7 @@ export const OBSERVATION_INTERVAL = 2;
 function observedEddy(end: number): { observations: S.Batch[]; truths: Float64Array[] } {
   const model = S.layeredBasin(), state = model.spinUp(), operator = S.selectionOperator(STATIONS);
   const error = S.gaussianErrors(S.diagonalCovariance(Math.sqrt(ERROR_VARIANCE), STATIONS.length));
-  const times = range(end / OBSERVATION_INTERVAL + 1).map((k) => k * OBSERVATION_INTERVAL);
+  const times = S.range(end / OBSERVATION_INTERVAL + 1).map((k) => k * OBSERVATION_INTERVAL);
   const truths = times.map((time, k) => S.integrate(model, state, { start: times[k - 1] ?? 0, end: time }).slice());
   return {
     truths,
@@ -98,7 +97,7 @@ export function twinRun(given: TwinJob): TwinRun {
 function gainOf(covariances: S.Matrix): number[][] {
   const innovations = S.addToDiagonal(S.selectColumns(covariances, STATIONS), ERROR_VARIANCE);
   const gain = S.solveCholesky(S.cholesky(innovations), covariances);
-  return range(gain.rows).map((k) => [...S.row(gain, k)]);
+  return S.range(gain.rows).map((k) => [...S.row(gain, k)]);
 }
 
 function sampledGain(members: number, layerCorrelation: number, seed: number): number[][] {

@@ -8,7 +8,6 @@ import {
   layerOf,
   NOISE_STD,
   PREDICTION_CORRELATION,
-  range,
   smoothErrors,
   STATIONS,
 } from "./setting.ts";
@@ -44,7 +43,7 @@ export interface MonteCarloForecast extends ErrorForecast {
 
 /** Adds a time to a forecast. The covariance is `root` times its transpose. */
 function record(forecast: ErrorForecast, time: number, estimate: Float64Array, root: S.Matrix): void {
-  const variance = range(root.rows).map((i) => S.dot(S.row(root, i), S.row(root, i)));
+  const variance = S.range(root.rows).map((i) => S.dot(S.row(root, i), S.row(root, i)));
   forecast.variances.push(gridMean(variance));
   if (time === END) forecast.final = [...estimate];
   if (!MAP_TIMES.includes(time)) return;
@@ -53,7 +52,7 @@ function record(forecast: ErrorForecast, time: number, estimate: Float64Array, r
 }
 
 function anticyclonicShare(members: S.Matrix): number {
-  const uppers = range(members.columns).map((j) => layerOf(S.column(members, j), 0));
+  const uppers = S.range(members.columns).map((j) => layerOf(S.column(members, j), 0));
   return uppers.filter((psi) => Math.max(...psi) > -Math.min(...psi)).length / members.columns;
 }
 
@@ -69,7 +68,7 @@ export function monteCarloForecast(job: { members: number; noisy: boolean; seed:
     record(forecast, time, mean, anomalies);
     if (time > 0 && time < END) continue;
     forecast.ends.push({
-      members: range(Math.min(6, job.members)).map((j) => [...S.column(members, j)]),
+      members: S.range(Math.min(6, job.members)).map((j) => [...S.column(members, j)]),
       layerCorrelation: S.correlation(S.rowRange(anomalies, 0, AREA).data, S.rowRange(anomalies, AREA, 2 * AREA).data),
     });
   }

@@ -1,11 +1,11 @@
 /** The prediction of errors with no data: figures 3 to 7. */
-import { correlation } from "@sextant/sextant";
+import { correlation, range } from "@sextant/sextant";
 import { lineChart, panels } from "@sextant/sextant/plot";
 import { brief, judged, listed, type Section, type Study } from "@sextant/sextant/report";
 import { layerMap, meanOf, type SizeName } from "./common.ts";
 import { END, type ErrorForecast, INTERVAL, MAP_TIMES, type Maps, type MonteCarloForecast } from "./forecast_jobs.ts";
 import { covarianceForecast, monteCarloForecast } from "./jobs.ts";
-import { layerOf, meanSquare, range, STATIONS } from "./setting.ts";
+import { layerOf, meanSquare, STATIONS } from "./setting.ts";
 
 interface Forecasts {
   linear: ErrorForecast;

@@ -12,8 +12,6 @@ export const PREDICTION_CORRELATION = Math.exp(-1), TWIN_CORRELATION = Math.exp(
 /** The upper layer's points (6, 6), (6, 12), (12, 6) and (12, 12), counted from 1 on the walls. */
 export const STATIONS: number[] = [[6, 6], [6, 12], [12, 6], [12, 12]].map(([i, j]) => (j - 2) * SIDE + i - 2);
 
-export const range = (count: number): number[] => Array.from({ length: count }, (_, k) => k);
-
 /** One layer of a state: 0 is the upper. */
 export function layerOf(state: ArrayLike<number>, layer: number): number[] {
   return Array.from(state).slice(layer * AREA, (layer + 1) * AREA);

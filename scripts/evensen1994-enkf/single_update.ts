@@ -1,11 +1,11 @@
 /** One analysis with no dynamics: figures 8 and 9. */
-import { mean } from "@sextant/sextant";
+import { mean, range } from "@sextant/sextant";
 import { panels } from "@sextant/sextant/plot";
 import { brief, listed, type Section, type Study } from "@sextant/sextant/report";
 import { layerMap, meanOf, type SizeName } from "./common.ts";
 import type { TwinJob } from "./filter_jobs.ts";
 import { gains, twinRun } from "./jobs.ts";
-import { layerOf, PREDICTION_CORRELATION as layerCorrelation, range, STATIONS } from "./setting.ts";
+import { layerOf, PREDICTION_CORRELATION as layerCorrelation, STATIONS } from "./setting.ts";
 
 const SIZES = [100, 500];
 

@@ -1,10 +1,11 @@
 /** The twin experiment: figures 10 to 12, and table 1. */
+import { range } from "@sextant/sextant";
 import { lineChart, panels } from "@sextant/sextant/plot";
 import { brief, type Cell, listed, type Section, type Study } from "@sextant/sextant/report";
 import { largest, layerMap, meanOf, type SizeName } from "./common.ts";
 import { type Analysed, type Method, OBSERVATION_INTERVAL, type TwinRun } from "./filter_jobs.ts";
 import { twinRun } from "./jobs.ts";
-import { layerOf, meanSquare, range, STATIONS } from "./setting.ts";
+import { layerOf, meanSquare, STATIONS } from "./setting.ts";
 
 type EstimateName = "central" | "mean";
 

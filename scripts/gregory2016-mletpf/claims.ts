@@ -1,13 +1,8 @@
 /** The claims. α and β are the orders in the step of the mean and the variance of fine minus coarse. */
-import type { Claim } from "@sextant/sextant/report";
+import { asPublished, type Claim, ourCheck } from "@sextant/sextant/report";
 
-const published = (statement: string, value: string): Claim => ({
-  statement,
-  basis: "published",
-  published: value,
-  full: true,
-});
-const ours = (statement: string, value: string): Claim => ({ ...published(statement, value), basis: "ours" });
+const published = (statement: string, value: string): Claim => asPublished(statement, value, { full: true });
+const ours = (statement: string, value: string): Claim => ourCheck(statement, { published: value, full: true });
 const reduced = (claim: Claim): Claim => ({ ...claim, standIn: true });
 
 const FLOORED = "Lorenz-96 with halved steps and at least 32 members a level", PRINTED = "Lorenz-96 as printed";

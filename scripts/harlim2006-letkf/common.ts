@@ -16,8 +16,6 @@ export type SizeName =
 
 export type Run = Study<SizeName>;
 
-export const upTo = (count: number): number[] => Array.from({ length: count }, (_, k) => k);
-
 export const rootMeanSquare = (values: ArrayLike<number>): number => Math.sqrt(dot(values, values) / values.length);
 
 export const near = (value: number, target: number, tolerance: number): boolean =>

@@ -1,8 +1,8 @@
 /** Chapter 5: three results that the dissertation gives in words, in set-ups of ours. */
-import { quantile } from "@sextant/sextant";
+import { quantile, range } from "@sextant/sextant";
 import { type Figure, lineChart, panels } from "@sextant/sextant/plot";
 import { listed, type Section } from "@sextant/sextant/report";
-import { inGroups, near, rootMeanSquare, type Run, type SizeName, upTo } from "./common.ts";
+import { inGroups, near, rootMeanSquare, type Run, type SizeName } from "./common.ts";
 import type { GlobalJob, GlobalOutcome } from "./global_jobs.ts";
 import { globalRun, ringRun } from "./jobs.ts";
 import { DEFAULTS, WINDOW_INFLATION } from "./local.ts";
@@ -127,7 +127,7 @@ const variational: Section<SizeName> = {
       const errors = trials.map(({ rmse }) => rmse), rho = grids[method][errors.indexOf(Math.min(...errors))];
       const runs = await study.jobs(
         ringRun,
-        upTo(repetitions).map((r) => ({ ...shared, method, rho, seed: study.seed("ring", r) })),
+        range(repetitions).map((r) => ({ ...shared, method, rho, seed: study.seed("ring", r) })),
       );
       rows.push([
         method === "4dvar" ? "4D-Var" : "4D-LETKF",

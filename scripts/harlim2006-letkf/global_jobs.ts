@@ -16,11 +16,11 @@ import {
   type PrimitiveEquations,
   primitiveEquations,
   Random,
+  range,
   selectPlaces,
   setColumn,
   twin,
 } from "@sextant/sextant";
-import { upTo } from "./common.ts";
 import { MIDDLE } from "./growth_jobs.ts";
 
 const MEMBERS = 20, DAYS_APART = 5;
@@ -54,7 +54,7 @@ function startOf(model: PrimitiveEquations, seed: number): { truthStart: Float64
   if (!starts.has(key)) {
     const truthStart = model.spinUp!(new Random(seed)), members = matrix(model.size, MEMBERS);
     const state = integrate(model, truthStart.slice(), { start: 0, end: 60 });
-    for (const j of upTo(MEMBERS)) setColumn(members, j, integrate(model, state, { start: 0, end: DAYS_APART }));
+    for (const j of range(MEMBERS)) setColumn(members, j, integrate(model, state, { start: 0, end: DAYS_APART }));
     starts.set(key, { truthStart, members });
   }
   return starts.get(key)!;
@@ -63,10 +63,10 @@ function startOf(model: PrimitiveEquations, seed: number): { truthStart: Float64
 /** Every variable of every `slots`-th observed column, from column `slot` on. Surface pressure reaches all levels. */
 function columnsOf(model: PrimitiveEquations, slot: number, slots: number): ObserveOptions {
   const width = model.sphere.longitudes.length, points = model.sphere.areas.length;
-  const observed = upTo(points).filter((k) => k % 2 === 0 && Math.floor(k / width) % 2 === 0);
+  const observed = range(points).filter((k) => k % 2 === 0 && Math.floor(k / width) % 2 === 0);
   // Each row of stations starts in the next slot, so that a slot's stations do not line up along meridians.
   const own = observed.filter((k) => (k % width / 2 + Math.floor(k / (2 * width))) % slots === slot);
-  const variables = upTo(model.size / points).flatMap((layer) => own.map((k) => layer * points + k));
+  const variables = range(model.size / points).flatMap((layer) => own.map((k) => layer * points + k));
   const places = selectPlaces(model.geometry!.places, variables);
   places.z!.fill(NaN, -own.length);
   return { variables, places };
@@ -74,7 +74,7 @@ function columnsOf(model: PrimitiveEquations, slot: number, slots: number): Obse
 
 /** A network whose columns take turns, so that each reports once in `slots` batches. */
 function networkOf(model: PrimitiveEquations, slots: number, everySteps: number): Network {
-  const turns = upTo(slots).map((slot) => observe({ ...columnsOf(model, slot, slots), errorStd: 1 }).sensors(model));
+  const turns = range(slots).map((slot) => observe({ ...columnsOf(model, slot, slots), errorStd: 1 }).sensors(model));
   return {
     settings: { name: "columns in turn", slots },
     everySteps,

@@ -4,13 +4,14 @@ import {
   mean,
   multiplyVector,
   pseudoInverse,
+  range,
   saturatingError,
   saturationExponent,
   tabulate,
 } from "@sextant/sextant";
 import { type Figure, lineChart, panels, type Series } from "@sextant/sextant/plot";
 import { brief, listed, type Section } from "@sextant/sextant/report";
-import { near, type Run, type SizeName, upTo } from "./common.ts";
+import { near, type Run, type SizeName } from "./common.ts";
 import { SPECTRUM_DAYS, type System, TWINS, type Twins } from "./growth_jobs.ts";
 import { twins } from "./jobs.ts";
 
@@ -44,8 +45,8 @@ const geometricMean = (values: number[]) => Math.exp(mean(values.map(Math.log)))
 async function growthOf(study: Run, system: System, pairs: number): Promise<Growth> {
   const parts = pairs >= 4 ? 2 : 1, { interval, lag, skipped } = VIEWS[system], { truncation } = study.sizes;
   const job = { system, pairs: Math.max(2, Math.ceil(pairs / parts)), truncation };
-  const runs = await study.jobs(twins, upTo(parts).map((part) => ({ ...job, seed: study.seed(system, part) })));
-  const saturation = geometricMean(runs.map((run) => run.saturation)), samples = upTo(TWINS[system].samples + 1);
+  const runs = await study.jobs(twins, range(parts).map((part) => ({ ...job, seed: study.seed(system, part) })));
+  const saturation = geometricMean(runs.map((run) => run.saturation)), samples = range(TWINS[system].samples + 1);
   const curves = TWINS[system].exponents.map((exponent, size) => {
     const shares = samples.map((k) => geometricMean(runs.map(({ errors }) => errors[size][k])) / saturation);
     const times = samples.map((k) => k * interval);
@@ -61,7 +62,7 @@ function meanRate({ shares, rates }: Growth, least: number, most: number): numbe
 
 /** The coefficient of ln²(share) in a parabola through the rates. It is negative for a concave curve. */
 function curvature({ shares, rates }: Growth): number {
-  const used = upTo(shares.length).filter((k) => shares[k] > 0.002 && shares[k] < 0.9);
+  const used = range(shares.length).filter((k) => shares[k] > 0.002 && shares[k] < 0.9);
   const powers = tabulate(used.length, 3, (k, power) => Math.log(shares[used[k]]) ** power);
   return multiplyVector(pseudoInverse(powers), Float64Array.from(used, (k) => rates[k]))[2];
 }
@@ -104,7 +105,7 @@ const scalarLaw: Section<SizeName> = {
   gives: ["fig2.3"],
   run(study) {
     const charts = [[0.35, -0.22, 70], [0.044, -0.035, 500]].map(([rate, exponent, days]) => {
-      const shares = upTo(days).map((day) => saturatingError({ rate, exponent, start: 1e-6 }, day));
+      const shares = range(days).map((day) => saturatingError({ rate, exponent, start: 1e-6 }, day));
       const series = [
         { name: "The law", x: shares, y: growthRates(shares, 1) },
         logLinear("λ ln E", exponent, [0.25, 1]),

@@ -10,6 +10,7 @@ import {
   type PrimitiveEquations,
   primitiveEquations,
   Random,
+  range,
   rowRange,
   scaleRows,
   selectColumns,
@@ -19,7 +20,6 @@ import {
   type SphericalTransform,
   twoScaleLorenz96,
 } from "@sextant/sextant";
-import { upTo } from "./common.ts";
 
 /** For each system: the first errors' exponents, the time between samples, and how many there are. */
 export const TWINS = {
@@ -39,7 +39,7 @@ export const MIDDLE = 3;
 /** The points from 22.5° to 70° in both hemispheres, weighted by area. */
 function inMidLatitudes({ areas, latitudes, longitudes }: SphericalTransform): (field: Matrix) => Matrix {
   const latitudeOf = (k: number) => Math.abs(latitudes[Math.floor(k / longitudes.length)]);
-  const points = upTo(areas.length).filter((k) => latitudeOf(k) >= 22.5 && latitudeOf(k) <= 70);
+  const points = range(areas.length).filter((k) => latitudeOf(k) >= 22.5 && latitudeOf(k) <= 70);
   const weights = Float64Array.from(points, (k) => Math.sqrt(areas[k] * areas.length));
   return (field) => scaleRows(selectRows(field, points), weights);
 }
@@ -67,9 +67,9 @@ function systemOf(
 
 /** The kinetic energy at σ = 0.5, by degree, of the differences between the first `pairs` columns and the next. */
 function differenceSpectrum(model: PrimitiveEquations, states: Matrix, pairs: number): number[] {
-  const [own, twins] = [0, pairs].map((first) => selectColumns(states, upTo(pairs).map((j) => first + j)));
+  const [own, twins] = [0, pairs].map((first) => selectColumns(states, range(pairs).map((j) => first + j)));
   const difference = addScaled(own, twins, -1), { sphere } = model, radius = 6.371e6;
-  const energy = upTo(sphere.truncation).map(() => 0);
+  const energy = range(sphere.truncation).map(() => 0);
   for (const name of ["vorticity", "divergence"] as const) {
     for (const { data } of Object.values(sphere.toSpectral(model.field(difference, name, MIDDLE))) as Matrix[]) {
       data.forEach((value, k) => {

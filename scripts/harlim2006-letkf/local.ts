@@ -1,8 +1,8 @@
 /** Chapter 3: the LETKF against the LEKF, the global filter and the non-symmetric root, and the 4D-LETKF. */
-import { quantile } from "@sextant/sextant";
+import { quantile, range } from "@sextant/sextant";
 import { type Figure, lineChart, type Series } from "@sextant/sextant/plot";
 import { listed, type Section } from "@sextant/sextant/report";
-import { inGroups, near, rootMeanSquare, type Run, type SizeName, upTo } from "./common.ts";
+import { inGroups, near, rootMeanSquare, type Run, type SizeName } from "./common.ts";
 import { ringRun } from "./jobs.ts";
 import type { RingJob } from "./lorenz_jobs.ts";
 
@@ -24,7 +24,7 @@ interface Cell {
 async function cellsOf(study: Run, settings: Partial<RingJob>[]): Promise<Cell[]> {
   const { cycles, repetitions } = study.sizes;
   const jobs = settings.map((own) =>
-    upTo(repetitions).map((r) => ({ ...DEFAULTS, cycles, seed: study.seed("ring", r), ...own }))
+    range(repetitions).map((r) => ({ ...DEFAULTS, cycles, seed: study.seed("ring", r), ...own }))
   );
   return (await inGroups(study, ringRun, jobs)).map((outcomes) => {
     const runs = outcomes.map(({ rmse }) => rmse);
@@ -85,7 +85,7 @@ const inflation: Section<SizeName> = {
   gives: ["fig3.1", "fig3.1-runs"],
   full: true,
   async run(study) {
-    const rhos = upTo(10).map((k) => (101 + k) / 100), lines: Line[] = [];
+    const rhos = range(10).map((k) => (101 + k) / 100), lines: Line[] = [];
     for (const method of ["letkf", "lekf"] as const) {
       lines.push(await lineOf(study, method.toUpperCase(), rhos, (rho) => ({ method, rho })));
     }
@@ -116,7 +116,10 @@ const ensembleSize: Section<SizeName> = {
   ],
   full: true,
   async run(study) {
-    const few = [6, 8, 10, 12, 15, 20], many = upTo(13).map((k) => 10 + 5 * k), local: Line[] = [], global: Line[] = [];
+    const few = [6, 8, 10, 12, 15, 20],
+      many = range(13).map((k) => 10 + 5 * k),
+      local: Line[] = [],
+      global: Line[] = [];
     for (const size of [40, 80]) {
       local.push(await lineOf(study, `${size} variables`, few, (members) => ({ size, members })));
       global.push(await lineOf(study, `${size} variables`, many, (members) => ({ method: "etkf", size, members })));

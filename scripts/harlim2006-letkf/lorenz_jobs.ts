@@ -18,6 +18,7 @@ import {
   type Model,
   observe,
   Random,
+  range,
   row,
   sampleCovariance,
   scale,
@@ -26,7 +27,7 @@ import {
   variance,
   variationalEtkf,
 } from "@sextant/sextant";
-import { rootMeanSquare, upTo } from "./common.ts";
+import { rootMeanSquare } from "./common.ts";
 
 const REGION = { taper: "boxcar", support: 6 } as const;
 
@@ -119,7 +120,7 @@ function chapter4Filter({ system, method, tuning, tailExponent }: ForecastJob): 
 /** The matrices side by side. */
 function beside(parts: Matrix[]): Matrix {
   const { rows, columns } = parts[0], all = matrix(rows, columns * parts.length);
-  parts.forEach((part, k) => upTo(rows).forEach((i) => row(all, i).set(row(part, i), k * columns)));
+  parts.forEach((part, k) => range(rows).forEach((i) => row(all, i).set(row(part, i), k * columns)));
   return all;
 }
 
@@ -169,5 +170,5 @@ export function forecasts(job: ForecastJob): { byVariable: Spread; byLead: Sprea
   for (let k = 0; k < leads && job.ahead; k++) {
     norms.push(normsOf(errorsOf(integrate(model, members, lead), integrate(truth, truths, lead))));
   }
-  return { byVariable: spreadOf(upTo(first.rows).map((i) => row(first, i).map(Math.abs))), byLead: spreadOf(norms) };
+  return { byVariable: spreadOf(range(first.rows).map((i) => row(first, i).map(Math.abs))), byLead: spreadOf(norms) };
 }

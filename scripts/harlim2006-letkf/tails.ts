@@ -1,8 +1,8 @@
 /** Chapter 4: the filter with a long-tailed prior against the Gaussian one. */
-import { mean } from "@sextant/sextant";
+import { mean, range } from "@sextant/sextant";
 import { type Figure, lineChart, panels, type Series } from "@sextant/sextant/plot";
 import { listed, type Section } from "@sextant/sextant/report";
-import { inGroups, near, rootMeanSquare, type Run, type SizeName, upTo } from "./common.ts";
+import { inGroups, near, rootMeanSquare, type Run, type SizeName } from "./common.ts";
 import { forecasts } from "./jobs.ts";
 import type { ForecastJob, Spread } from "./lorenz_jobs.ts";
 
@@ -41,7 +41,7 @@ interface Scores {
 
 /** The scores of each setting over the same truths. They are NaN if any run blew up. */
 async function scoresOf(study: Run, runs: number, settings: Omit<ForecastJob, "seed">[], label = "scored") {
-  const jobs = settings.map((own) => upTo(runs).map((r) => ({ ...own, seed: study.seed(label, own.system, r) })));
+  const jobs = settings.map((own) => range(runs).map((r) => ({ ...own, seed: study.seed(label, own.system, r) })));
   return (await inGroups(study, forecasts, jobs)).map((outcomes) => {
     const pooled = (part: "byVariable" | "byLead"): Scores => {
       const root = (key: keyof Spread) =>
@@ -57,7 +57,7 @@ async function scoresOf(study: Run, runs: number, settings: Omit<ForecastJob, "s
 const densities: Section<SizeName> = {
   gives: ["fig4.1"],
   run(study) {
-    const step = 0.02, x = upTo(3001).map((k) => step * (k - 1500));
+    const step = 0.02, x = range(3001).map((k) => step * (k - 1500));
     const series = [0, 1].map((alpha) => {
       const heights = x.map((w) => Math.exp(-w * w / (2 * (1 + alpha * Math.abs(w))))),
         area = step * x.length * mean(heights);
@@ -74,7 +74,7 @@ const densities: Section<SizeName> = {
 /** Adds table 4.1 or 4.2, and returns the largest relative gap from the published values. */
 function compared(study: Run, id: string, caption: string, key: keyof Scores, cases: Scores[][]): number {
   const rows = CASES.flatMap((known, c) =>
-    upTo(6).map((k) => {
+    range(6).map((k) => {
       const filter = Math.floor(k / 3);
       return [known.name, NAMES[METHODS[filter]], "xyz"[k % 3], known[key][k], cases[c][filter][key][k % 3]] as const;
     })
@@ -147,7 +147,7 @@ const tuning: Section<SizeName> = {
   async run(study) {
     const alphas = [1, 2, 4, 8, 10], charts: Figure[] = [];
     const lines = [
-      { name: "Gaussian, against r", method: "gaussian", x: [1, ...upTo(10).map((k) => k + 1.5)] },
+      { name: "Gaussian, against r", method: "gaussian", x: [1, ...range(10).map((k) => k + 1.5)] },
       { name: "β = 1/2, against α", method: "tails", x: alphas },
       { name: "β = 1/4, against α", method: "tails", x: alphas, tailExponent: 0.25 },
     ] as const;

@@ -1,16 +1,13 @@
 /** The claims, and the sections that settle them. */
-import { brief, type Claim, judged, listed, type Section } from "@sextant/sextant/report";
+import { asPublished, brief, type Claim, judged, listed, ourCheck, type Section } from "@sextant/sextant/report";
 import { type Cell, cells, meanOf, onCommonRuns, relative, type Run, type SizeName, three } from "./cells.ts";
 import { MEMBERS } from "./tables.ts";
 
-const claim = (statement: string, published: Claim["published"], more: Partial<Claim> = {}): Claim => ({
-  statement,
-  basis: "published",
-  published,
-  standIn: true,
-  ...more,
-});
-const FULL = { full: true }, OURS = { basis: "ours", full: true } as const;
+const claim = (statement: string, published: Claim["published"], more?: Pick<Claim, "full" | "standIn">): Claim =>
+  asPublished(statement, published, { standIn: true, ...more });
+const ours = (statement: string, published?: Claim["published"]): Claim =>
+  ourCheck(statement, { published, full: true, standIn: true });
+const FULL = { full: true };
 
 export const CLAIMS: Record<string, Claim> = {
   "1": claim("With 2 particles, the optimized HHPF's E is 0.9 to 1.3 times the observations'.", "slightly worse"),
@@ -40,10 +37,8 @@ export const CLAIMS: Record<string, Claim> = {
     FULL,
   ),
   "8b": claim("With 100 particles that ratio is 0.75 to 1.1.", "equal", FULL),
-  "9a": claim(
+  "9a": ours(
     "Sparse network, 100 particles: the optimized HHPF's RMS error on hidden variables is under 0.75 of the climate's spread.",
-    null,
-    OURS,
   ),
   "9b": claim(
     "Sparse network: E rises from the EnKF with 100 members to the optimized HHPF with 100 and the direct one with 400.",

@@ -9,6 +9,7 @@ import {
   nudgedSir,
   observe,
   Random,
+  range,
   twin,
   twoScaleLorenz96,
 } from "@sextant/sextant";
@@ -45,7 +46,7 @@ export interface Outcome extends Norms<number> {
 
 export const BURN_IN = 40;
 const SLOW = 36, SIZE = 396, DT = 2 ** -11, EPSILON = 1 / 128, EVERY = 128;
-const SLOW_VARIABLES = Array.from({ length: SLOW }, (_, i) => i);
+const SLOW_VARIABLES = range(SLOW);
 
 /** On each scale the noise has 1 on its diagonal and 0.5 beside it, per unit of that scale's time. */
 function paperModel(): Model {

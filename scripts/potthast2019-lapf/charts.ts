@@ -1,8 +1,8 @@
 /** The scores and charts that both scripts draw. */
-import { mean, sum } from "@sextant/sextant";
+import { mean, range, sum } from "@sextant/sextant";
 import { type Figure, lineChart, PALETTE, panels, type Series } from "@sextant/sextant/plot";
 import { brief, type Table } from "@sextant/sextant/report";
-import { emptyTally, range, type SpreadSeries, type Tally } from "./methods.ts";
+import { emptyTally, type SpreadSeries, type Tally } from "./methods.ts";
 import { CYCLES_A_DAY, type FIELDS, groupOf, LEVELS } from "./nature.ts";
 import { RING_LEADS, type RingResult } from "./ring_job.ts";
 import { finished, meanOver } from "./runs.ts";

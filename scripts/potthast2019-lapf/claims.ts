@@ -1,17 +1,13 @@
 /** The claims. */
-import type { Claim } from "@sextant/sextant/report";
+import { asPublished, type Claim, ourCheck } from "@sextant/sextant/report";
+
+type More = Pick<Claim, "published" | "full" | "standIn">;
 
 /** A statement of the paper, tried on a stand-in. */
-export const published = (statement: string, value: Claim["published"], more: Partial<Claim> = {}): Claim => (
-  { statement, basis: "published", published: value, standIn: true, ...more }
-);
+export const published = (statement: string, value: Claim["published"], more?: More): Claim =>
+  asPublished(statement, value, { standIn: true, ...more });
 /** A check of ours on a stand-in. */
-export const ours = (statement: string, more: Partial<Claim> = {}): Claim => ({
-  statement,
-  basis: "ours",
-  standIn: true,
-  ...more,
-});
+export const ours = (statement: string, more?: More): Claim => ourCheck(statement, { standIn: true, ...more });
 export const FULL = { full: true }, EXACT = { standIn: false };
 
 const GAP = "1.10 to 1.15";

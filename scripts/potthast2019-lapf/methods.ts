@@ -21,8 +21,6 @@ export function filterOf({ name, ...own }: Method, frame: GridTransformOptions):
   return FILTERS[name]({ ...frame, ...own });
 }
 
-export const range = (count: number): number[] => Array.from({ length: count }, (_, k) => k);
-
 /** Sums over some errors, each of them observation minus ensemble mean. */
 export interface Tally {
   count: number;

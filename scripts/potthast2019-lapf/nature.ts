@@ -14,10 +14,10 @@ import {
   type PrimitiveEquations,
   primitiveEquations,
   Random,
+  range,
   selectColumns,
   setColumn,
 } from "@sextant/sextant";
-import { range } from "./methods.ts";
 
 export const CYCLES_A_DAY = 8, LEVELS = 7;
 export const FIELDS = ["u", "v", "T"] as const;

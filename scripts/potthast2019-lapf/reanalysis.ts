@@ -9,10 +9,11 @@ import {
   type Matrix,
   matrix,
   Random,
+  range,
   selectionOperator,
   selectPlaces,
 } from "@sextant/sextant";
-import { filterOf, type Method, range } from "./methods.ts";
+import { filterOf, type Method } from "./methods.ts";
 
 /** A forecast and its observations, and the places at which to analyse. */
 export interface Scene {

@@ -11,6 +11,7 @@ import {
   multiplyVector,
   observe,
   pseudoInverse,
+  range,
   sum,
   taperWeight,
   twin,
@@ -19,7 +20,7 @@ import { barChart, fieldChart } from "@sextant/sextant/plot";
 import { brief, listed, type Section } from "@sextant/sextant/report";
 import { mapValues, ringForecastCharts, ringTable, spreadCharts } from "./charts.ts";
 import { ringRun } from "./jobs.ts";
-import { type Method, range } from "./methods.ts";
+import type { Method } from "./methods.ts";
 import { RING_MEMBERS, type RingResult } from "./ring_job.ts";
 import {
   finished,

@@ -11,6 +11,7 @@ import {
   mean,
   observe,
   Random,
+  range,
   rmse,
   spread,
   type Step,
@@ -23,7 +24,6 @@ import {
   emptyTally,
   filterOf,
   type Method,
-  range,
   type SpreadSeries,
   type Tally,
 } from "./methods.ts";

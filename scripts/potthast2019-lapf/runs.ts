@@ -1,8 +1,8 @@
 /** The runs that both scripts ask for. They share their seeds, so that one script's finished jobs serve the other. */
-import { mean } from "@sextant/sextant";
+import { mean, range } from "@sextant/sextant";
 import { type Finding, judged, type Size, type Study } from "@sextant/sextant/report";
 import { natureRun, ringRun, sphereRun } from "./jobs.ts";
-import { type Method, range } from "./methods.ts";
+import type { Method } from "./methods.ts";
 import { CYCLES_A_DAY, type Nature } from "./nature.ts";
 import type { RingResult, RingTask } from "./ring_job.ts";
 import type { SphereResult, SphereTask } from "./sphere_job.ts";

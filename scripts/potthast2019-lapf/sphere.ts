@@ -1,5 +1,5 @@
 /** The LAPF on stand-in G. */
-import { dot, matrix, mean, sphericalTransform, sum } from "@sextant/sextant";
+import { dot, matrix, mean, range, sphericalTransform, sum } from "@sextant/sextant";
 import { barChart, fieldChart, type Figure, lineChart, panels } from "@sextant/sextant/plot";
 import { brief, listed, type Section, type Study } from "@sextant/sextant/report";
 import {
@@ -17,7 +17,6 @@ import {
   UNITS,
 } from "./charts.ts";
 import { freeRun } from "./jobs.ts";
-import { range } from "./methods.ts";
 import { CYCLES_A_DAY, FIELDS } from "./nature.ts";
 import { cycleAt, during, monthRuns, natureOf, type SizeName, SPHERE_LAPF, SPHERE_LETKF, timeOf } from "./runs.ts";
 import { GRID_LEVELS, MIDDLE, type SphereResult } from "./sphere_job.ts";

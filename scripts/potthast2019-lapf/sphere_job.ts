@@ -17,6 +17,7 @@ import {
   type Places,
   placesAt,
   type PrimitiveEquations,
+  range,
   scale,
   selectColumns,
   selectPlaces,
@@ -24,7 +25,7 @@ import {
   type Step,
   sum,
 } from "@sextant/sextant";
-import { addSpread, filterOf, type Method, range, type SpreadSeries } from "./methods.ts";
+import { addSpread, filterOf, type Method, type SpreadSeries } from "./methods.ts";
 import { CYCLES_A_DAY, decoded, type Nature } from "./nature.ts";
 import { compare, type Comparison, diagnose } from "./reanalysis.ts";
 import {

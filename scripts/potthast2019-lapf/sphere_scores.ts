@@ -8,9 +8,10 @@ import {
   moments,
   predictedMoments,
   type PrimitiveEquations,
+  range,
   type Step,
 } from "@sextant/sextant";
-import { addError, addForecast, emptyTally, range, type Tally } from "./methods.ts";
+import { addError, addForecast, emptyTally, type Tally } from "./methods.ts";
 import {
   CYCLES_A_DAY,
   decoded,

@@ -1,9 +1,8 @@
 /** Figures 1, 2, 4 and 5, which look at single analyses on either stand-in. */
-import { type EnsembleSpaceDiagnostics, quantile } from "@sextant/sextant";
+import { type EnsembleSpaceDiagnostics, quantile, range } from "@sextant/sextant";
 import { fieldChart, type Figure, histogram, lineChart, PALETTE, panels, type Series } from "@sextant/sextant/plot";
 import { brief } from "@sextant/sextant/report";
 import { type Named, SMALL } from "../potthast2019-lapf/charts.ts";
-import { range } from "../potthast2019-lapf/methods.ts";
 import { type Comparison, SHIFT_KAPPAS, WEIGHT_KAPPAS } from "../potthast2019-lapf/reanalysis.ts";
 
 type Points = EnsembleSpaceDiagnostics[];
