@@ -63,6 +63,8 @@ function images(matrices: Record<string, number[][]>): Figure {
   return panels(Object.entries(matrices).map(image), { columns: 3 });
 }
 
+const unfinished = (study: Run) => study.full ? "" : " At the quick size that estimate has not yet converged.";
+
 function summary(study: Run, id: string, caption: string, cells: Record<string, Cell>): void {
   const measures: Record<string, (run: Outcome) => number> = {
     "RMSE of Q, start": ({ errors }) => errors[0],
@@ -88,7 +90,11 @@ const fullyObserved: Section<keyof Run["sizes"]> = {
   async run(study) {
     const runs = await cell(study), frozen = await cell(study, { rate: 0 });
     const known = await cell(study, { rate: 0, start: "truth" });
-    study.figure("fig1", "Experiment 1, first repetition: all variables are observed.", progress(runs[0], 10));
+    study.figure(
+      "fig1",
+      "Experiment 1, first repetition: learning the model error covariance Q of Lorenz-96, with all variables observed.",
+      progress(runs[0], 10),
+    );
     summary(study, "exp1", "Experiment 1 and our baselines; means over the repetitions.", {
       "Estimated": runs,
       "Estimated, error on the truth": await cell(study, { errorOn: "truth" }),
@@ -114,7 +120,9 @@ const partlyObserved: Section<keyof Run["sizes"]> = {
     const whole = await cell(study), runs = await partial(study);
     study.figure(
       "fig2",
-      `The true Q and its final estimates, first repetition. Panel (c) is after ${study.sizes.partialCycles} cycles.`,
+      `The true Q and its final estimates, first repetition. Panel (c) is after ${study.sizes.partialCycles} cycles.${
+        unfinished(study)
+      }`,
       images({
         "(a) True Q": whole[0].truth,
         "(b) All observed": whole[0].estimate,
@@ -135,7 +143,7 @@ const smallError: Section<keyof Run["sizes"]> = {
     study.figure("fig3", "Experiment 3, first repetition: Q is ten times smaller.", progress(first, 100));
     study.figure(
       "fig3-matrices",
-      `Experiment 3: the true Q and its estimate after ${study.sizes.smallCycles} cycles.`,
+      `Experiment 3: the true Q and its estimate after ${study.sizes.smallCycles} cycles.${unfinished(study)}`,
       images({ "True Q": first.truth, "Estimate": first.estimate }),
     );
     summary(study, "exp3", "Experiment 3: Q is ten times smaller.", { Estimated: runs });

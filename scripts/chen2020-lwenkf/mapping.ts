@@ -24,10 +24,14 @@ export const densityMapping: Part = {
       barChart({ x: "Filter", y, categories: NAMES, series: [{ name: y, values }] });
     study.figure(
       "fig3",
-      "100 variables, 80 members and h(x) = |x|, with fitted settings.",
+      "The error without and with the density mapping (KDDM): 100 variables, 80 members and h(x) = |x|, with fitted settings.",
       bars("Analysis RMSE", errors),
     );
-    study.figure("fig4", "The same runs. A ratio above 1 means too little spread.", bars("RMSE / spread", dispersion));
+    study.figure(
+      "fig4",
+      "Error over spread in the runs of figure 3. A ratio above 1 means too little spread.",
+      bars("RMSE / spread", dispersion),
+    );
     study.table("mapping", "The effect of the density mapping (KDDM), with fitted settings.", {
       columns: ["Filter", "Analysis RMSE", "Standard error", "RMSE / spread", "Runs diverged"],
       rows: found.map((
@@ -42,14 +46,18 @@ export const densityMapping: Part = {
         return rankHistogram(counts, { title: `${NAMES[k]}: x${variable}`, width: 170, height: 120 });
       })
     );
-    study.figure("fig5", "Rank histograms of the analyses, three ranks to a bin.", panels(histograms, { columns: 5 }));
+    study.figure(
+      "fig5",
+      "Rank histograms of the analyses of five variables, three ranks to a bin. Each has its own vertical scale.",
+      panels(histograms, { columns: 5 }),
+    );
     const color = { label: "Error", domain: [-8, 8] as const };
     const maps = found.map(([first], k) =>
-      hovmoller(first.errors!, { title: NAMES[k], color, diverging: true, width: 240 })
+      hovmoller(first.errors!, { title: NAMES[k], y: "Cycle of that stretch", color, diverging: true, width: 240 })
     );
     study.figure(
       "fig6",
-      "Analysis errors over the last 1000 steps of the first repetition.",
+      `Analysis minus truth over the last ${found[0][0].errors!.length} cycles of the first repetition.`,
       panels(maps, { columns: 3 }),
     );
 

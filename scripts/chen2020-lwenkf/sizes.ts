@@ -57,7 +57,13 @@ function chart(found: Sweep, title?: string): Figure {
     error: row.map((cell) => errorOf(cell).standardError),
     style: "line-points" as const,
   }));
-  return lineChart({ title, width: 340, x: { label: "Members", log: true }, y: "Analysis RMSE", series });
+  return lineChart({
+    title,
+    width: 340,
+    x: { label: "Members", log: true },
+    y: { label: "Analysis RMSE", log: true },
+    series,
+  });
 }
 
 const charts = (found: Sweep[]): Figure => panels(found.map((one, k) => chart(one, TITLES[OPERATORS[k]])));
@@ -76,7 +82,11 @@ export const mildSizes: Part = {
   full: true,
   async run(study) {
     const found = await sweep(study, "mild", COMPARED);
-    study.figure("fig1", "The mild set-up, with fitted settings. Bars are standard errors.", chart(found));
+    study.figure(
+      "fig1",
+      "Error against ensemble size in the mildly nonlinear set-up of Lorenz-96, with fitted settings. Bars are standard errors.",
+      chart(found),
+    );
     study.table(
       "mild",
       "Analysis RMSE in the mild set-up, with fitted settings.",
@@ -103,7 +113,11 @@ export const nonlinearSizes: Part = {
   full: true,
   async run(study) {
     const found = await sweeps(study, COMPARED), [linear, abs, log] = found;
-    study.figure("fig2", "The nonlinear set-up, with fitted settings. Bars are standard errors.", charts(found));
+    study.figure(
+      "fig2",
+      "Error against ensemble size in the nonlinear set-up of Lorenz-96, for three observation operators h, with fitted settings. Bars are standard errors.",
+      charts(found),
+    );
     study.table(
       "nonlinear",
       "Analysis RMSE in the nonlinear set-up, with fitted settings.",
@@ -126,7 +140,11 @@ export const mergingOrResampling: Part = {
   full: true,
   async run(study) {
     const found = await sweeps(study, ["LWEnKF", "LPF", ...RESAMPLED]);
-    study.figure("fig10", "Merging against resampling at each place (SU), with fitted settings.", charts(found));
+    study.figure(
+      "fig10",
+      "Merging against resampling at each place (SU), with fitted settings. Bars are standard errors.",
+      charts(found),
+    );
     study.table(
       "resampled",
       "Analysis RMSE with resampling in place of merging.",

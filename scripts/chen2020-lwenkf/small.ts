@@ -98,12 +98,13 @@ export const readings: Part = {
         return [name, ...[...errors[k], ...sizes].map(brief), divergences(all)];
       }),
     });
+    const domain = [0, Math.ceil(Math.max(...errors.flat().filter(Number.isFinite)))] as const;
     const charts = OPERATORS.map((problem, p) =>
       barChart({
         title: TITLES[problem],
         width: 300,
-        x: "",
-        y: "Analysis RMSE",
+        x: "Filter or reading",
+        y: { label: "Analysis RMSE", domain },
         categories: READINGS.map(([name]) => name),
         series: [{ name: "RMSE", values: errors.map((row) => row[p]) }],
       })

@@ -104,23 +104,31 @@ function drawAbsolute(study: Run, found: Scores[], day: number): void {
   const series = FIELDS.map((field, f) =>
     lineChart({
       x: "Day",
-      y: `RMSE of ${field}`,
+      y: { label: `RMSE of ${field}`, log: true },
       width: 440,
       series: runs.map(({ name, series }) => ({ name, x: series[f].map((_, k) => (k + 1) / 2), y: series[f] })),
     })
   );
-  study.figure("fig7", "The channel with h(x) = |x|, with fitted settings.", panels(series));
+  study.figure(
+    "fig7",
+    "Errors on the channel with h(x) = |x| and fitted settings: streamfunction ψ, potential vorticity q, and winds u and v in 10 m/s.",
+    panels(series),
+  );
   const shown = runs.flatMap(({ name, shown }) => shown ? [{ name, ...shown }] : []);
   const states = shown.flatMap(({ name, analysis }) => maps(name, analysis));
   study.figure(
     "fig8",
-    `The upper layer on day ${day}.`,
+    `The truth and the analyses of the upper layer on day ${day}: potential vorticity q and streamfunction ψ.`,
     panels([...shown.length ? maps("Truth", shown[0].truth) : [], ...states]),
   );
   const errors = shown.flatMap(({ name, analysis, truth }) =>
     maps(name, analysis.map((field, f) => field.map((value, i) => value - truth[f][i])), [15, 4])
   );
-  study.figure("fig9", `Analysis minus truth in the upper layer on day ${day}.`, panels(errors));
+  study.figure(
+    "fig9",
+    `Analysis minus truth in the upper layer on day ${day}: potential vorticity q and streamfunction ψ.`,
+    panels(errors),
+  );
 }
 
 /** The least mean effective size of the proposal weights, in short runs that do work them out. */

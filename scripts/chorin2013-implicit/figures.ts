@@ -79,7 +79,10 @@ export const geomagnetism: Part = {
       panels(FIELDS.map((field) =>
         lineChart({
           x: SIZE_AXIS,
-          y: { label: `Error in ${field}, %`, log: field === "b" },
+          y: {
+            label: `Error in the ${field === "u" ? "velocity" : "magnetic field"} ${field} (%)`,
+            log: field === "b",
+          },
           series: bySize(cells, (one) => percent(one, field)),
         })
       )),
@@ -142,18 +145,18 @@ export const plankton: Part = {
     const x = Array.from({ length: 190 }, (_, k) => 9 * (k + 1));
     const chart = ({ name, members, runs: [{ series }] }: Cell, noise: number) =>
       lineChart({
-        title: `${name}, ${members} particles; noise of P ${noise} P(0)`,
+        title: `${name === "implicit" ? "Implicit" : name}, ${members} particles; noise of ${100 * noise}% of P(0)`,
         x: "Day",
-        y: "log P",
+        y: { label: "log P", domain: [-8, 3] },
         height: 150,
         series: [
-          { name: "Synthetic data", x, y: series?.data ?? x.map(() => NaN), style: "points" },
+          { name: "Synthetic data", x, y: series?.data ?? x.map(() => NaN), style: "points", color: "black" },
           { name: "Estimate", x, y: series?.estimate ?? x.map(() => NaN) },
         ],
       });
     study.figure(
       "fig3",
-      "Plankton model: one synthetic twin, which stands in for the satellite data.",
+      "Plankton model: the phytoplankton P in one synthetic twin, which stands in for the satellite data. The noise is the model's, in P.",
       panels([0, 1, 2].flatMap((k) => NOISES.map((noise, n) => chart(groups[n][k], noise)))),
     );
     study.table("fig3-values", "Plankton model on synthetic data: root-mean-square differences in log P.", {

@@ -75,7 +75,13 @@ async function collapse(study: Run): Promise<void> {
   const job = await jobOf(study, { name: "One batch", scenario: "perfect", set: 1 });
   const [{ logLikelihoods: values, effectiveSize, stages }] = await study.jobs(weighOnce, [job]);
   const figure = histogram({ x: "Log-likelihood", bins: 30, series: [{ name: "particles", values }] });
-  study.figure("fig4", `Set 1 after a free turnover time. The effective size is ${brief(effectiveSize)}.`, figure);
+  study.figure(
+    "fig4",
+    `The log-likelihoods of the particles of set 1 after a free turnover time. The effective size is ${
+      brief(effectiveSize)
+    }.`,
+    figure,
+  );
   study.claim("2", {
     measured: `${brief(effectiveSize)} effective, ${stages} stages`,
     holds: effectiveSize < 0.1 * study.sizes.members && stages > 1,

@@ -1,5 +1,5 @@
 /** The paper's figures. */
-import { asColumn, matrix, type SquareFlow, squareFlow } from "@sextant/sextant";
+import { asColumn, type Matrix, matrix, range, type SquareFlow, squareFlow } from "@sextant/sextant";
 import { barChart, fieldChart, type Figure, lineChart, PALETTE, panels, type Series } from "@sextant/sextant/plot";
 import type { Section } from "@sextant/sextant/report";
 import { stationsOf, velocityOf } from "./fields.ts";
@@ -16,41 +16,59 @@ import {
   type SizeName,
 } from "./runs.ts";
 
-const TIME = "Time (turnover times)", [BLUE, RED, GREEN, PINK] = PALETTE, GREY = "#bbbbbb";
+const TIME = "Time (turnover times)", [BLUE, RED, , , , SKY] = PALETTE, GREY = "#aaaaaa";
 const MAP = { x: { label: "x", domain: [0, 1] }, y: { label: "y", domain: [0, 1] }, width: 300, height: 300 } as const;
-const NORM = { label: "Velocity norm", log: true };
+const NORM = { label: "L² norm of the velocity", log: true };
 
-function magnitudeMap({ cells, nodes }: SquareFlow, vectors: Float64Array, color: string, more: object): Figure {
+/** The length of the vector at each node. */
+function magnitudes(
+  { cells, nodes }: SquareFlow,
+  vectors: Float64Array,
+): { values: Matrix; xs: Float64Array; ys: Float64Array } {
   const count = nodes.x.length, xs = nodes.x.subarray(0, cells + 1);
   const values = matrix(cells + 1, cells + 1, nodes.x.map((_, k) => Math.hypot(vectors[k], vectors[count + k])));
-  return fieldChart({ ...MAP, values, xs, ys: xs, color, ...more });
+  return { values, xs, ys: xs };
 }
 
-function speedMap(vorticity: Float64Array, more: object): Figure {
+function speeds(vorticity: Float64Array): ReturnType<typeof magnitudes> {
   const flow = squareFlow(Math.sqrt(vorticity.length));
-  return magnitudeMap(flow, velocityOf(flow, asColumn(vorticity)).data, "Speed", more);
+  return magnitudes(flow, velocityOf(flow, asColumn(vorticity)).data);
 }
 
-function flowMaps(vorticity: Float64Array, title: string): Figure[] {
-  const cells = Math.sqrt(vorticity.length), xs = squareFlow(cells).centres.x.subarray(0, cells);
-  const values = matrix(cells, cells, vorticity);
-  return [
-    fieldChart({ ...MAP, title, values, xs, ys: xs, color: "Vorticity", diverging: true }),
-    speedMap(vorticity, { title }),
-  ];
+const largest = (values: Float64Array): number => values.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
+
+/** The vorticity and the speed of each flow, on the colour scales of the first. */
+function flowMaps(flows: Record<string, Float64Array>): Figure {
+  const [first] = Object.values(flows), reach = largest(first);
+  const turning = { label: "Vorticity", domain: [-reach, reach] as const };
+  const moving = { label: "Speed", domain: [0, largest(speeds(first).values.data)] as const };
+  return panels(
+    Object.entries(flows).flatMap(([title, vorticity]) => {
+      const cells = Math.sqrt(vorticity.length), xs = squareFlow(cells).centres.x.subarray(0, cells);
+      const values = matrix(cells, cells, vorticity);
+      return [
+        fieldChart({ ...MAP, title, values, xs, ys: xs, color: turning, diverging: true }),
+        fieldChart({ ...MAP, title, ...speeds(vorticity), color: moving }),
+      ];
+    }),
+  );
 }
 
 async function networkMaps(study: Run): Promise<Figure> {
-  const { coarsened, velocityStd } = await prepared(study), marks = stationsOf(81);
-  const errors = magnitudeMap(squareFlow(study.sizes.coarseCells), velocityStd, "|γ|", {
-    title: "Error at λ = 1",
-    marks,
-  });
-  return panels([speedMap(coarsened[0], { title: "Coarsened flow", marks }), errors]);
+  const { coarsened, velocityStd } = await prepared(study), frame = { ...MAP, marks: stationsOf(81) };
+  const errors = magnitudes(squareFlow(study.sizes.coarseCells), velocityStd);
+  return panels([
+    fieldChart({ ...frame, ...speeds(coarsened[0]), title: "Coarsened flow", color: "Speed" }),
+    fieldChart({ ...frame, ...errors, title: "Observation error, before its factor λ", color: "Standard deviation" }),
+  ]);
 }
 
 function errorChart({ time, analysis, forecast, free: [prior], noisyRmse }: Case): Figure {
-  const ensembles = [["Prior", prior, GREEN], ["Forecast", forecast, RED], ["Posterior", analysis, BLUE]] as const;
+  const ensembles = [["Prior (no observations)", prior, RED], ["Forecast", forecast, SKY], [
+    "Posterior",
+    analysis,
+    BLUE,
+  ]] as const;
   const series = ensembles.flatMap(([name, { rmse, spread }, color]): Series[] => [
     { name, x: time, y: rmse, color },
     { name, x: time, y: spread, color, style: "dashed" },
@@ -70,25 +88,26 @@ function errorChart({ time, analysis, forecast, free: [prior], noisyRmse }: Case
 export const paperCount = (stages: number, members: number): number => stages * members * (1 + 5 * 0.3);
 
 function comparison(runs: Case[], members: number): Figure {
-  const chart = (label: string, of: (run: Case) => number[], dashed?: (run: Case) => number[]) =>
+  const chart = (label: string, of: (run: Case) => number[], dashed?: { name: string; of: (run: Case) => number[] }) =>
     lineChart({
+      title: dashed && `Dashed: ${dashed.name}`,
       x: TIME,
       y: { label, log: !label.startsWith("Effective") },
       width: 380,
       series: runs.flatMap((run): Series[] => {
         const line = { name: run.name, x: run.time };
-        return [{ ...line, y: of(run) }, ...dashed ? [{ ...line, y: dashed(run), style: "dashed" as const }] : []];
+        return [{ ...line, y: of(run) }, ...dashed ? [{ ...line, y: dashed.of(run), style: "dashed" as const }] : []];
       }),
     });
   const byPaper = ({ diagnostics }: Case) => diagnostics.stages.map((stages) => paperCount(stages, members));
   return panels([
     chart("Posterior RMSE", (run) => run.analysis.rmse),
     chart("Posterior spread", (run) => run.analysis.spread),
-    chart("Model runs (dashed: paper's formula)", (run) => run.diagnostics.modelRuns, byPaper),
+    chart("Model runs in a cycle", (run) => run.diagnostics.modelRuns, { name: "by the paper's formula", of: byPaper }),
     chart(
-      "Effective size (dashed: untempered)",
+      "Effective size",
       (run) => run.diagnostics.effectiveSize,
-      (run) => run.diagnostics.untemperedSize,
+      { name: "without tempering", of: (run) => run.diagnostics.untemperedSize },
     ),
   ]);
 }
@@ -116,8 +135,8 @@ function trajectories({ time: x, traces }: Case): Figure {
         height: 170,
         series: [
           { name: "Observations", x, y: of((values) => values.observed), style: "points", color: GREY },
-          ...members.map((y) => ({ name: `${members.length} members`, x, y, color: PINK })),
-          { name: "Prior mean", x, y: of((values) => values.prior), color: GREEN },
+          ...members.map((y) => ({ name: `${members.length} members`, x, y, color: SKY })),
+          { name: "Prior mean", x, y: of((values) => values.prior), color: RED },
           { name: "Posterior mean", x, y: of((values) => values.posterior), color: BLUE },
           { name: "Truth", x, y: of((values) => values.truth), style: "dashed", color: "black" },
         ],
@@ -127,14 +146,17 @@ function trajectories({ time: x, traces }: Case): Figure {
 }
 
 function rankCharts(run: Case, members: number): Figure {
-  const categories = Array.from({ length: RANK_BINS }, (_, bin) => bin + 1);
-  const charts = rankCounts(run, members).map(({ counts, expected }, k) =>
+  const frequencies = rankCounts(run, members).map(({ counts, expected }) =>
+    counts.map((count, bin) => count / expected[bin])
+  );
+  const domain = [0, Math.ceil(Math.max(1, ...frequencies.flat().filter(Number.isFinite)))] as const;
+  const charts = frequencies.map((values, k) =>
     barChart({
       title: `At (${RANKED[k].join(", ")})`,
       x: "Tenth of the ranks",
-      y: "Frequency (1 is flat)",
-      categories,
-      series: [{ name: "ranks", values: counts.map((count, bin) => count / expected[bin]) }],
+      y: { label: "Frequency (1 is flat)", domain },
+      categories: range(RANK_BINS, 1),
+      series: [{ name: "ranks", values }],
       width: 220,
       height: 130,
     })
@@ -151,10 +173,10 @@ function scenarioFigures(first: number, runs: (study: Run) => Promise<Case[]>, n
   const figures: [string, (both: Case[], members: number) => Figure][] = [
     [`${names[0]}: errors and spreads.`, ([one]) => errorChart(one)],
     [`${names[1]}: errors and spreads.`, ([, other]) => errorChart(other)],
-    ["Those two runs compared, with their costs.", comparison],
+    ["The runs from initial sets 1 (narrow) and 2 (wide) compared, with their costs.", comparison],
     [`${names[0]}: free forecasts from two analyses.`, ([one]) => leadChart(one)],
-    [`${names[0]}: the northward velocity at four stations.`, ([one]) => trajectories(one)],
-    [`${names[1]}: the northward velocity at four stations.`, ([, other]) => trajectories(other)],
+    [`${names[0]}: the northward velocity v at four stations.`, ([one]) => trajectories(one)],
+    [`${names[1]}: the northward velocity v at four stations.`, ([, other]) => trajectories(other)],
   ];
   return figures.map(([caption, draw], k) =>
     section(`fig${first + k}`, caption, async (study) => draw(await runs(study), study.sizes.members), full)
@@ -163,17 +185,22 @@ function scenarioFigures(first: number, runs: (study: Run) => Promise<Case[]>, n
 
 function rankFigure(id: string, index: number, name: string): Section<SizeName> {
   const draw = async (study: Run) => rankCharts((await rankRuns(study))[index], study.sizes.members);
-  return section(id, `${name}, λ = 10: ranks of the true eastward velocity in the forecast.`, draw, true);
+  return section(
+    id,
+    `${name}, observation error factor λ = 10: ranks of the true eastward velocity in the forecast.`,
+    draw,
+    true,
+  );
 }
 
 export const FIGURES: Section<SizeName>[] = [
-  section("fig1", "The 81 stations, over the flow and the observation error.", networkMaps),
+  section("fig1", "The 81 stations (dots), over the flow and the observation error.", networkMaps),
   section("fig2", "The perfect scenario's truth at the start.", async (study) => {
-    return panels(flowMaps((await prepared(study)).perfectStart, "Stochastic truth"));
+    return flowMaps({ "Stochastic truth": (await prepared(study)).perfectStart });
   }),
   section("fig3", "The imperfect scenario's truth at the start.", async (study) => {
     const { fineStart, coarsened } = await prepared(study);
-    return panels([...flowMaps(fineStart, "Fine"), ...flowMaps(coarsened[0], "Coarsened")]);
+    return flowMaps({ Fine: fineStart, Coarsened: coarsened[0] });
   }),
   ...scenarioFigures(5, perfectRuns, ["Perfect model, set 1", "Perfect model, set 2"], false),
   rankFigure("fig11", 0, "Perfect model, 289 stations"),

@@ -1,6 +1,6 @@
 /** The prediction of errors with no data: figures 3 to 7. */
 import { correlation, range } from "@sextant/sextant";
-import { lineChart, panels } from "@sextant/sextant/plot";
+import { lineChart, panels, type Series } from "@sextant/sextant/plot";
 import { brief, judged, listed, type Section, type Study } from "@sextant/sextant/report";
 import { layerMap, meanOf, type SizeName } from "./common.ts";
 import { END, type ErrorForecast, INTERVAL, MAP_TIMES, type Maps, type MonteCarloForecast } from "./forecast_jobs.ts";
@@ -17,6 +17,9 @@ interface Forecasts {
 
 /** A case by the paper's name, with its repetitions. */
 type Case = readonly [name: string, runs: readonly ErrorForecast[]];
+
+const ENSEMBLES = "MCS is an ensemble of that many members, and n adds model noise.";
+const CASES = `ASDP is the extended Kalman filter's covariance equation, and ASDPs only advects errors. ${ENSEMBLES}`;
 
 const varianceAt = (runs: readonly ErrorForecast[], time: number): number =>
   meanOf(runs, (run) => run.variances[time / INTERVAL]);
@@ -44,7 +47,8 @@ function drawMembers(study: Study<SizeName>, { ends }: MonteCarloForecast): void
       members.map((member, k) => layerMap(`${name} ${k + 1}, t = ${end * END}`, layerOf(member, layer), 0.2))
     )
   );
-  const caption = "The streamfunction of the first members at the start and the end; contour step 0.2.";
+  const caption =
+    "The streamfunction of the first members, in the upper and the lower layer, at the start and the end; contour step 0.2.";
   study.figure("fig3", caption, panels(maps, { title: "Members of the ensemble", columns: ends[0].members.length }));
 }
 
@@ -55,23 +59,32 @@ function drawCases(study: Study<SizeName>, cases: readonly Case[]): void {
     const maps = MAP_TIMES.flatMap((time, k) =>
       shown.map(([name, [run]]) => layerMap(`${name}, t = ${time}`, run.maps[k][field], stepOf(name), marks))
     );
-    study.figure(id, `${title}; contour step ${steps}.`, panels(maps, { title, columns: shown.length }));
+    study.figure(
+      id,
+      `${title}; contour step ${steps}. ${field === "estimate" ? ENSEMBLES : CASES}`,
+      panels(maps, { title, columns: shown.length }),
+    );
   }
   const steps = "0.025 for ASDPs and otherwise 0.1, unless a title gives another";
   const estimates: Case[] = [["Central", cases[0][1]], ...cases.slice(2)];
   draw("fig4", "Upper streamfunction of the central forecast and the ensemble means", "0.2", estimates, "estimate");
   draw("fig5", "Predicted variance of the upper layer", steps, cases, "variance");
-  draw("fig7", "Covariance of the upper layer with its point (6, 6)", steps, cases, "covariance");
+  draw("fig7", "Covariance of the upper layer with the marked point", steps, cases, "covariance");
 }
 
 function drawCurves(study: Study<SizeName>, cases: readonly Case[]): void {
   const x = range(END / INTERVAL + 1).map((k) => k * INTERVAL), label = "Mean predicted variance V";
-  const series = cases.map(([name, runs]) => ({ name, x, y: x.map((time) => varianceAt(runs, time)) }));
+  const series = cases.map(([name, runs]): Series => ({
+    name,
+    x,
+    y: x.map((time) => varianceAt(runs, time)),
+    style: name.startsWith("ASDP") ? "dashed" : "line",
+  }));
   const charts = [
     lineChart({ title: "The whole range", x: "Time", y: { label, log: true }, series }),
     lineChart({ title: "Up to 0.5", x: "Time", y: { label, domain: [0, 0.5] }, series }),
   ];
-  study.figure("fig6", "The predicted variance against time, averaged over the repetitions.", panels(charts));
+  study.figure("fig6", `The predicted variance against time, averaged over the repetitions. ${CASES}`, panels(charts));
   study.table("variances", "The mean predicted variance V, and the mean square of the final estimate.", {
     columns: ["Case", ...MAP_TIMES.map((time) => `V(${time})`), "Final mean square"],
     rows: cases.map(([name, runs]) => [

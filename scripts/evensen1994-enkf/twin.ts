@@ -62,7 +62,8 @@ function drawLayer(study: Study<SizeName>, run: TwinRun, layer: number): void {
   study.figure(
     `fig${10 + layer}`,
     `${LAYER_NAMES[layer]} after analyses as published. The contour step is 0.2 for the streamfunction, 0.01 for the ` +
-      "variance (0.025 at t = 0), and 0.1 for the residual, which is the truth minus the central forecast.",
+      "variance (0.025 at t = 0), and 0.1 for the residual, which is the truth minus the central forecast." +
+      (stations.length > 0 ? " Dots are the stations." : ""),
     panels(maps, { title: `${LAYER_NAMES[layer]} in the twin experiment`, columns: 5 }),
   );
 }
@@ -72,7 +73,7 @@ function drawVariances(study: Study<SizeName>, cases: Record<string, TwinRun>): 
     const [upper, lower] = variances, x = upper.map((_, k) => OBSERVATION_INTERVAL * Math.floor(k / 2));
     const series = [
       ...variances.map((y, layer) => ({ name: LAYER_NAMES[layer], x, y })),
-      { name: "Both", x, y: upper.map((value, k) => (value + lower[k]) / 2) },
+      { name: "Mean of both", x, y: upper.map((value, k) => (value + lower[k]) / 2), color: "black" },
     ];
     return lineChart({ title, x: "Time", y: { label: "Mean predicted variance", domain: [0, 0.14] }, series });
   });

@@ -80,7 +80,14 @@ function present(study: Run, figure: string, table: string, caption: string, lin
     return { name: `Slope −${order}`, x, y, style: "dashed", color: k ? "black" : "#999999" };
   });
   const axes = { x: { label: "RMSE against the reference", log: true }, y: { label: "Operations", log: true } };
-  study.figure(figure, caption, lineChart({ ...axes, width: 420, height: 300, series: [...guides, ...measured] }));
+  const chart = lineChart({ ...axes, width: 420, height: 300, series: [...measured, ...guides] });
+  const falling = lines.every((points) => Number.isFinite(costSlope(points)));
+  const warning = falling ? "" : " A line that turns back has errors that do not fall with ε, and so no slope.";
+  study.figure(
+    figure,
+    `${caption} Each point is one target accuracy ε, and the smallest is at the top.${warning}`,
+    chart,
+  );
   study.table(table, `${caption} Comparisons are the nominal N log₂ N of a sort, and are not among the operations.`, {
     columns: ["Filter", "1 / ε", "Members", "Levels", "RMSE", "Operations", "Comparisons", "Seconds", "Diverged"],
     rows: lines.flatMap((points, k) =>
@@ -97,7 +104,8 @@ function atFinest(lines: Point[][]): { saving: number; errorRatio: number } {
   return { saving: single.operations / multilevel.operations, errorRatio: multilevel.error / single.error };
 }
 
-const asPublished = ([single, multilevel]: number[]) => within(single, -3.5, -2.5) && within(multilevel, -2.4, -1.6);
+const publishedSlopes = ([single, multilevel]: number[]) =>
+  within(single, -3.5, -2.5) && within(multilevel, -2.4, -1.6);
 
 const well: Section<SizeName> = {
   gives: ["fig3", "well-costs", "2", "3"],
@@ -113,7 +121,7 @@ const well: Section<SizeName> = {
     });
     present(study, "fig3", "well-costs", "The double well: cost against the error from a grid filter's mean.", lines);
     const slopes = lines.map(costSlope), { saving, errorRatio } = atFinest(lines);
-    study.claim("2", { measured: listed(slopes), holds: asPublished(slopes) });
+    study.claim("2", { measured: listed(slopes), holds: publishedSlopes(slopes) });
     study.claim("3", { measured: listed([saving, errorRatio]), holds: saving >= 5 && within(errorRatio, 0.5, 2) });
   },
 };
@@ -164,7 +172,7 @@ const lorenz96: Section<SizeName> = {
     });
     study.claim("9b", {
       measured: listed(fromSingle.map(costSlope)),
-      holds: asPublished(fromSingle.map(costSlope)),
+      holds: publishedSlopes(fromSingle.map(costSlope)),
       note: `The multilevel errors from this reference are ${errors(fromSingle[1])}. ${NO_SLOPE}`,
     });
     const own = [costSlope(fromSingle[0]), slopes[1]];

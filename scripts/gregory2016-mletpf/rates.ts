@@ -1,5 +1,5 @@
 /** How the differences between levels decay, and the errors over time: figures 1, 2 and 4 to 6. */
-import { type Figure, lineChart, panels, type Series } from "@sextant/sextant/plot";
+import { type Figure, lineChart, PALETTE, panels, type Series } from "@sextant/sextant/plot";
 import { brief, type Finding, listed, type Section } from "@sextant/sextant/report";
 import { FLOOR, type Run, type SizeName, slope, within } from "./common.ts";
 import { type Curve, type Hierarchy, hierarchy, type LevelsJob } from "./jobs.ts";
@@ -23,6 +23,13 @@ function rate({ levels }: Hierarchy, measure: Measure, first = 1, last = levels.
   return -slope(used.map((_, k) => k), used.map((level) => Math.log2(level[measure])));
 }
 
+const FLOORS = "Numbers in the legend are the least members on a level; printed sizes are the paper's.";
+
+/** The runs that did not diverge. Each keeps its colour whichever others did. */
+function drawn(runs: Named[]): (Named & { color: string })[] {
+  return runs.map((run, k) => ({ ...run, color: PALETTE[k] })).filter(({ diverged }) => !diverged);
+}
+
 function decayChart(runs: Named[], measure: Measure, orders: number[]): Figure {
   const values = runs[0].levels.map((level) => level[measure]), x = values.map((_, k) => k + 1);
   const guides = orders.map((order): Series => ({
@@ -32,13 +39,20 @@ function decayChart(runs: Named[], measure: Measure, orders: number[]): Figure {
     style: "dashed",
     color: order === 1 ? "#999999" : "black",
   }));
-  const lines = runs.filter(({ diverged }) => !diverged).map(({ name, levels }): Series => ({
+  const lines = drawn(runs).map(({ name, color, levels }): Series => ({
     name,
+    color,
     y: levels.map((level) => level[measure]),
     style: "line-points",
   }));
   const label = measure === "variance" ? "Variance of fine − coarse, summed" : "|Mean of fine − coarse|, summed";
-  return lineChart({ x: "Level", y: { label, log: true }, width: 340, height: 260, series: [...lines, ...guides] });
+  return lineChart({
+    x: "Level (each halves the step)",
+    y: { label, log: true },
+    width: 340,
+    height: 260,
+    series: [...lines, ...guides],
+  });
 }
 
 function bothDecays(runs: Named[]): Figure {
@@ -85,7 +99,11 @@ const lorenz63: Section<SizeName> = {
       "One plan, printed sizes": {},
       "Each variable, printed sizes": { transportSupport: 0 },
     });
-    study.figure("fig1", "Lorenz-63: the variance of each level's differences.", decayChart(runs, "variance", [1, 2]));
+    study.figure(
+      "fig1",
+      `Lorenz-63: the variance of each level's differences, with one transport plan for the state or one for each variable. ${FLOORS}`,
+      decayChart(runs, "variance", [1, 2]),
+    );
     levelTable(study, "lorenz63-levels", "Lorenz-63", runs);
     for (const [part, [whole, each]] of Object.entries({ a: runs.slice(0, 2), b: runs.slice(2) })) {
       const joint = rate(whole, "variance"), separate = rate(each, "variance");
@@ -103,7 +121,11 @@ const well: Section<SizeName> = {
       "Paired by rank": {},
       "Paired at random": { pairing: "random" },
     });
-    study.figure("fig2", "The double well: the differences on each level, with a control.", bothDecays(runs));
+    study.figure(
+      "fig2",
+      "The double well: the differences between fine and coarse members on each level. Random pairs are a control.",
+      bothDecays(runs),
+    );
     levelTable(study, "well-levels", "The double well", runs);
     const alpha = rate(runs[0], "correction", 1, 6), beta = rate(runs[0], "variance", 1, 6);
     study.claim("1", { measured: listed([alpha, beta]), holds: within(alpha, 0.8, 1.2) && within(beta, 1.6, 2.3) });
@@ -119,8 +141,9 @@ function errorChart(runs: Named[], estimate: Curve, observations: Curve, label: 
     y: { label, log: true },
     series: [
       { name: "Observations", x: curves.time, y: curves[observations], style: "dashed", color: "black" },
-      ...runs.filter(({ diverged }) => !diverged).map((run) => ({
+      ...drawn(runs).map((run) => ({
         name: run.name,
+        color: run.color,
         x: run.curves.time,
         y: run.curves[estimate],
       })),
@@ -161,16 +184,19 @@ const lorenz96: Section<SizeName> = {
       "Printed sizes and steps": { printedSteps: true },
       "128 or more, halved steps": { leastMembers: 128, levels: study.sizes.largerLevels },
     });
-    const left = runs.some(({ diverged }) => diverged) ? " Runs that diverged are left out." : "";
-    study.figure("fig4", `Lorenz-96: the differences on each level.${left}`, bothDecays(runs));
+    const left = runs.filter(({ diverged }) => diverged).map(({ name }) =>
+      ` The run "${name}" diverged and is left out.`
+    );
+    const key = ` ${FLOORS}${left.join("")}`;
+    study.figure("fig4", `Lorenz-96: the differences on each level.${key}`, bothDecays(runs));
     study.figure(
       "fig5",
-      `Lorenz-96: the error against the truth.${left}`,
+      `Lorenz-96: the error against the truth.${key}`,
       errorChart(runs, "estimate", "observations", "Running RMS error norm"),
     );
     study.figure(
       "fig6",
-      `Lorenz-96: the error of the second moment against the squared truth.${left}`,
+      `Lorenz-96: the error of the second moment against the squared truth.${key}`,
       errorChart(runs, "estimateSquared", "observationsSquared", "Running RMS error norm of squares"),
     );
     levelTable(study, "lorenz96-levels", "Lorenz-96", runs);

@@ -1,6 +1,6 @@
 /** What the sections share: running set-ups, and the layout of tables and figures. */
 import { type Average, average, quantile, variance } from "@sextant/sextant";
-import { type Figure, lineChart, PALETTE, type Series } from "@sextant/sextant/plot";
+import { type AxisLike, type Figure, lineChart, PALETTE, type Series } from "@sextant/sextant/plot";
 import type { Finding, Section, Study, Table } from "@sextant/sextant/report";
 import { type Job, type Outcome, type Score, type Setup, type Track, trial } from "./jobs.ts";
 
@@ -69,7 +69,7 @@ export function scoreTable(rows: [name: string, cell: Cell, rmse?: string, cover
 
 /** Estimates over time with their bands, and a dashed reference. */
 export function trackChart(
-  y: string,
+  y: AxisLike,
   tracks: Record<string, Track>,
   reference?: { name: string; at: (t: number) => number },
   title?: string,
@@ -87,7 +87,7 @@ export function quantileSeries(x: number[], samples: number[][]): Series[] {
   const at = (share: number) => samples.map((sample) => quantile(sample, share));
   const common = { x, y: at(0.5), style: "line" } as const;
   return [
-    { ...common, name: "5% to 95%", lower: at(0.05), upper: at(0.95), color: PALETTE[1] },
+    { ...common, name: "5% to 95%", lower: at(0.05), upper: at(0.95), color: PALETTE[6] },
     { ...common, name: "Median and quartiles", lower: at(0.25), upper: at(0.75), color: PALETTE[0] },
   ];
 }

@@ -9,7 +9,7 @@ const STARTS = [[2, 1.5], [0.05, 0.05]], PARAMETERS = ["lambda", "length"] as co
 function tracks(particles: Cell, shrinkage: Cell) {
   return panels(PARAMETERS.map((key, k) =>
     trackChart(
-      k ? "Length, in observations" : "Standard deviation",
+      k ? "Correlation length, in observations" : "Standard deviation",
       { "PF-EnKF": particles[0][key], "Frei-Künsch (rebuilt)": shrinkage[0][key] },
       { name: "Truth", at: () => TRUE_ERRORS[k] },
     )
@@ -35,8 +35,16 @@ export const errorTracking: Part = {
         ["EnKF, true R", known, "4.68 ± 0.06", "0.94 ± 0.01"],
       ]),
     );
-    study.figure("fig5", "The parameters of R with 95% bands, from the bad start.", tracks(bad, shrinkageBad));
-    study.figure("fig6", "The same from the good start.", tracks(good, shrinkageGood));
+    study.figure(
+      "fig5",
+      "Estimates of the observation errors R with 95% bands, from a bad start.",
+      tracks(bad, shrinkageBad),
+    );
+    study.figure(
+      "fig6",
+      "Estimates of the observation errors R with 95% bands, from a good start.",
+      tracks(good, shrinkageGood),
+    );
 
     const errors = all.map((cell) => of(cell, "rmseSite").mean);
     study.claim("5", {

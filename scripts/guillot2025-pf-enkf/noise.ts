@@ -40,19 +40,25 @@ export const truthFields: Part = {
   gives: ["fig2"],
   async run(study) {
     const [{ truth, observed }] = await study.jobs(fields, [jobOf(study, KNOWN, 0)]);
+    const reach = Math.max(...truth.map((state) => Math.max(...state.map(Math.abs))));
     const chart = (title: string, values: number[][], stride: number) =>
       fieldChart({
         title,
         x: "Variable",
         y: "Time",
-        color: "Value",
+        color: { label: "Value", domain: [-reach, reach] },
+        diverging: true,
         values,
         xs: values[0].map((_, k) => 1 + stride * k),
         ys: values.map((_, k) => k + 2),
         height: 400,
       });
     const charts = [chart("Truth", truth, 1), chart("Observations", observed, 2)];
-    study.figure("fig2", "The truth with a changing Q, and its observations.", panels(charts));
+    study.figure(
+      "fig2",
+      "Lorenz-96 with a changing model noise Q, and its observations at every second variable.",
+      panels(charts),
+    );
   },
 };
 
@@ -70,14 +76,14 @@ export const noiseTracking: Part = {
     );
     study.figure(
       "fig3",
-      "The parameters of Q with 95% bands, from 20 observations, in the first repetition.",
+      "Estimates of the model noise Q with 95% bands, from 20 observations, in the first repetition.",
       panels([
         trackChart("Standard deviation", { "PF-EnKF": particles[0].lambda }, truthOf(0)),
-        trackChart("Length", { "PF-EnKF": particles[0].length }, truthOf(1)),
+        trackChart("Correlation length", { "PF-EnKF": particles[0].length }, truthOf(1)),
       ]),
     );
-    const lengths = trackChart("Length", { "PF-EnKF": dense[0].length }, truthOf(1));
-    study.figure("fig4", "The length of Q from 40 observations.", lengths);
+    const lengths = trackChart("Correlation length", { "PF-EnKF": dense[0].length }, truthOf(1));
+    study.figure("fig4", "The estimated correlation length of Q with its 95% band, from 40 observations.", lengths);
 
     study.claim("1a", near(of(known, "rmseSite"), 1.09, 0.06));
     study.claim("1b", near(of(particles, "rmseSite"), 1.19, 0.08));
@@ -112,12 +118,12 @@ export const walkSensitivity: Part = {
       const samples = (await cells(study, setups, study.sizes.sweeps)).map((cell) => cell.flatMap((run) => run.errors));
       const median = (step: number) => quantile(samples[WALKS.indexOf(step)], 0.5);
       changes.push(...[0.05, 0.2].map((step) => Math.abs(median(step) / median(0.1) - 1)));
-      const x = { label: `Random walk of the ${name}`, log: true };
+      const x = { label: `Step of the ${name}'s random walk`, log: true };
       charts.push(lineChart({ x, y: "RMSE by site", series: quantileSeries(WALKS, samples) }));
     }
     study.figure(
       "figC1",
-      "The error over time, against each step of the random walk. The steps are ours.",
+      "Quantiles over time of the error, against the step by which each parameter of Q wanders. The steps are ours.",
       panels(charts),
     );
     study.claim("11", { measured: Math.max(...changes), holds: changes.every((change) => change <= 0.1) });

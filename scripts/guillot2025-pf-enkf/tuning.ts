@@ -46,7 +46,7 @@ function firstVariable(name: string, [{ first }]: Cell, color: string) {
   const x = timesOf(first.mean);
   return lineChart({
     x: "Time",
-    y: "x(1)",
+    y: "Variable 1",
     width: 900,
     height: 160,
     series: [
@@ -114,10 +114,12 @@ export const ensembleSizes: Part = {
     for (const members of MEMBERS) optima.push((await search(study, members)).best);
     study.figure(
       "fig9",
-      `The estimated half-width over time, against the ensemble size. The grid ends at ${HALF_WIDTHS.at(-1)}.`,
+      `Quantiles over time of the taper's estimated half-width, against the ensemble size. The grid search ends at ${
+        HALF_WIDTHS.at(-1)
+      }.`,
       lineChart({
-        x: "Members",
-        y: "Half-width",
+        x: { label: "Members", log: true },
+        y: { label: "Half-width", domain: [0, HALF_WIDTHS.at(-1)! + 1] },
         series: [
           ...quantileSeries(MEMBERS, all.map((cell) => cell.flatMap(({ length }) => length.y))),
           { name: "Grid optimum", x: MEMBERS, y: optima, style: "points", color: "black" },
@@ -140,12 +142,15 @@ export const changingObservations: Part = {
       `${listed(STRIDES_IN_THIRDS.map((stride) => 40 / stride))} observations, in thirds`,
       `Error variances of ${listed(VARIANCES_IN_THIRDS)}, in thirds`,
     ];
-    const charts = (await cells(study, setups, 1)).map(([{ length }], k) =>
-      trackChart("Half-width", { "PF-EnKF": length }, undefined, titles[k])
-    );
+    const tracks = (await cells(study, setups, 1)).map(([{ length }]) => length);
+    const y = {
+      label: "Half-width",
+      domain: [0, Math.ceil(Math.max(1, ...tracks.flatMap(({ upper }) => upper)))] as const,
+    };
+    const charts = tracks.map((track, k) => trackChart(y, { "PF-EnKF": track }, undefined, titles[k]));
     study.figure(
       "fig10",
-      "The half-width without inflation, as the observations change. The schedules are ours.",
+      "The taper's estimated half-width with its 95% band, without inflation, as the observations change in each third of the run. The schedules are ours.",
       panels(charts),
     );
   },
@@ -163,7 +168,7 @@ export const staticStudy: Part = {
     const pairs = optima.map((k) => [GRID_INFLATIONS[k % length], GRID_WIDTHS[Math.floor(k / length)]]);
     const maps = [scores.logLikelihood, scores.rmse].map((values, k) =>
       heatMap({
-        title: `Best at inflation ${pairs[k][0]}, half-width ${pairs[k][1]}`,
+        title: `${k ? "Least error" : "Most likely"} at inflation ${pairs[k][0]}, half-width ${pairs[k][1]}`,
         x: "Inflation",
         y: "Half-width",
         color: k ? "RMSE" : "Log-likelihood",

@@ -52,7 +52,7 @@ function charts(settings: Setting[], outcomes: GlobalOutcome[]): Figure[] {
       name: NAMES[settings[k].method],
       x: outcome.days,
       y: outcome[field],
-      style: settings[k].method === "lekf" ? "dashed" as const : "line" as const,
+      style: ["lekf", "fgat"].includes(settings[k].method) ? "dashed" as const : "line" as const,
     }));
     const title = `Analyses every ${settings[0].hours} hours`;
     return lineChart({ title, x: "Days", y: { label: FIELDS[field], log: true }, width: 300, series });
@@ -77,7 +77,11 @@ const patches: Section<SizeName> = {
     const settings: Setting[] = [best, { ...best, method: "lekf" }, { ...best, method: "free", rho: 1 }];
     const outcomes = await scoredRuns(study, settings),
       [transform, patch] = outcomes.map((outcome) => errorsOf(outcome));
-    study.figure("ch5-lekf", "Stand-in for SPEEDY: the LETKF and the LEKF.", panels(charts(settings, outcomes)));
+    study.figure(
+      "ch5-lekf",
+      "Stand-in for SPEEDY: errors of wind u and temperature T for the LETKF and the LEKF, whose lines coincide.",
+      panels(charts(settings, outcomes)),
+    );
     tabulated(study, "ch5-lekf-errors", settings, outcomes);
     study.claim("11a", {
       measured: `${listed(transform)}; ${listed(patch)}`,
@@ -98,7 +102,11 @@ const asynchronous: Section<SizeName> = {
     const short = await tuned(study, at(6), tuningDays), long = await tuned(study, at(24), 2 * tuningDays);
     const settings = [...short, ...long], outcomes = await scoredRuns(study, settings);
     const figure = panels([...charts(short, outcomes.slice(0, 3)), ...charts(long, outcomes.slice(3))]);
-    study.figure("ch5-async", "Stand-in for SPEEDY: observations that come every 2 hours.", figure);
+    study.figure(
+      "ch5-async",
+      "Stand-in for SPEEDY: errors of wind u and temperature T, with observations every 2 hours. FGAT compares each with the first guess at its own time.",
+      figure,
+    );
     tabulated(study, "ch5-async-errors", settings, outcomes);
     const errors = outcomes.map((outcome) => errorsOf(outcome)), [own, ...others] = errors.slice(3);
     study.claim("12a", {

@@ -50,7 +50,7 @@ async function growthOf(study: Run, system: System, pairs: number): Promise<Grow
   const curves = TWINS[system].exponents.map((exponent, size) => {
     const shares = samples.map((k) => geometricMean(runs.map(({ errors }) => errors[size][k])) / saturation);
     const times = samples.map((k) => k * interval);
-    return { name: `From 1e-${exponent}`, times, shares, rates: [...growthRates(shares, interval, lag)] };
+    return { name: `First error 1e-${exponent}`, times, shares, rates: [...growthRates(shares, interval, lag)] };
   });
   const settled = (key: "shares" | "rates") => curves.flatMap((curve) => curve[key].slice(skipped / interval, -lag));
   return { system, curves, shares: settled("shares"), rates: settled("rates"), runs };
@@ -78,8 +78,9 @@ function chart({ system, curves }: Growth, references: Series[], domain?: [numbe
   const { unit } = VIEWS[system], y = { label: `Growth rate, per ${unit}`, domain };
   const rates = curves.map(({ name, shares, rates }): Series => ({ name, x: shares, y: rates, style: "points" }));
   return panels([
-    lineChart({ x: SHARE, y, width: 380, series: [...rates, ...references] }),
+    lineChart({ title: "Growth rate against size", x: SHARE, y, width: 380, series: [...rates, ...references] }),
     lineChart({
+      title: "Size against time",
       x: unit === "day" ? "Days" : "Time",
       y: SHARE,
       width: 300,
@@ -93,7 +94,11 @@ const ring: Section<SizeName> = {
   async run(study) {
     const growth = await growthOf(study, "ring", study.sizes.ringPairs);
     const published = logLinear("Published λ = -0.22", -0.22, [0.2, 1]);
-    study.figure("fig2.2a", "Error growth in Lorenz-96.", chart(growth, [published], [-0.05, 0.45]));
+    study.figure(
+      "fig2.2a",
+      "Error growth in Lorenz-96. Near saturation the rate is λ times the logarithm of the error's share.",
+      chart(growth, [published], [-0.05, 0.45]),
+    );
     const plateau = meanRate(growth, 5e-5, 1e-3), exponent = saturationExponent(growth.shares, growth.rates);
     study.claim("1a", { measured: plateau, holds: near(plateau, 0.35, 0.04) });
     study.claim("1b", { measured: exponent, holds: near(exponent, -0.22, 0.05) });
@@ -118,7 +123,11 @@ const scalarLaw: Section<SizeName> = {
         series,
       });
     });
-    study.figure("fig2.3", "The scalar law of error growth.", panels(charts));
+    study.figure(
+      "fig2.3",
+      "The scalar law of error growth, dE/dt = a E (1 - E^(-λ/a)), and its limit near saturation.",
+      panels(charts),
+    );
   },
 };
 
@@ -153,7 +162,7 @@ const standIns: Section<SizeName> = {
       "Our supplement: error growth in the slow variables of two scales.",
       chart(twoScale, [], [-1, 15]),
     );
-    const published = logLinear("Published, for its own model", -0.035, [0.2, 1]);
+    const published = logLinear("Published λ, for its own model", -0.035, [0.2, 1]);
     study.figure(
       "fig2.2b",
       "Stand-in: error growth on the quasi-geostrophic sphere.",

@@ -61,7 +61,7 @@ function chartOf(label: string, lines: Line[], log: boolean): Figure {
 
 /** A figure of medians with the range of the runs, and its table. */
 function present(study: Run, id: string, caption: string, label: string, lines: Line[], log = true): void {
-  study.figure(id, `${caption} Lines are medians, and bars span the runs.`, chartOf(label, lines, log));
+  study.figure(id, `Lorenz-96. ${caption} Lines are medians, and bars span the runs.`, chartOf(label, lines, log));
   study.table(`${id}-runs`, caption, {
     columns: ["Filter", label, "Median", "Root mean square", "Runs"],
     rows: lines.flatMap(({ name, x, cells }) =>

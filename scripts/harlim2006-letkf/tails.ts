@@ -65,8 +65,8 @@ const densities: Section<SizeName> = {
     });
     study.figure(
       "fig4.1",
-      "The two priors.",
-      lineChart({ x: { label: "w", domain: [-10, 10] }, y: "Density", series }),
+      "The Gaussian and the long-tailed prior.",
+      lineChart({ x: { label: "Departure w from the forecast mean", domain: [-10, 10] }, y: "Density", series }),
     );
   },
 };
@@ -110,6 +110,8 @@ const butterfly: Section<SizeName> = {
     study.claim("8a", { measured: listed(gains), holds: gains.every((gain) => gain >= 0.05 && gain <= 0.18) });
     study.claim("8b", { measured: listed(overall[2].slice(0, 2)), holds: overall[2][0] > 2 && overall[2][1] < 2.05 });
 
+    const errors = cases.flat().flatMap(({ byLead }) => byLead.error).filter(Number.isFinite);
+    const domain = [1, 1.1 * Math.max(2, ...errors)] as const;
     const charts = cases.map((filters, c) => {
       const series = filters.map(({ byLead: { error } }, k) => ({
         name: NAMES[METHODS[k]],
@@ -119,7 +121,7 @@ const butterfly: Section<SizeName> = {
       return lineChart({
         title: CASES[c].name,
         x: "Lead time",
-        y: { label: "Forecast RMSE", log: true },
+        y: { label: "Forecast RMSE", log: true, domain },
         width: 260,
         series,
       });
@@ -148,8 +150,8 @@ const tuning: Section<SizeName> = {
     const alphas = [1, 2, 4, 8, 10], charts: Figure[] = [];
     const lines = [
       { name: "Gaussian, against r", method: "gaussian", x: [1, ...range(10).map((k) => k + 1.5)] },
-      { name: "β = 1/2, against α", method: "tails", x: alphas },
-      { name: "β = 1/4, against α", method: "tails", x: alphas, tailExponent: 0.25 },
+      { name: "Non-Gaussian, β = 1/2, against α", method: "tails", x: alphas },
+      { name: "Non-Gaussian, β = 1/4, against α", method: "tails", x: alphas, tailExponent: 0.25 },
     ] as const;
     for (const { name: title, parameter } of CASES) {
       const series: Series[] = [];
@@ -165,12 +167,18 @@ const tuning: Section<SizeName> = {
         series.push({ name, x, y: scores.map(({ byLead }) => byLead.error[0]), style: "line-points" });
       }
       charts.push(
-        lineChart({ title, x: "Inflation r, or α", y: { label: "Analysis RMSE", log: true }, width: 260, series }),
+        lineChart({
+          title,
+          x: "Inflation r, or tail weight α",
+          y: { label: "Analysis RMSE", log: true },
+          width: 260,
+          series,
+        }),
       );
     }
     study.figure(
       "tuning",
-      "Lorenz-63: both filters against their tuning, on other truths than the tables'.",
+      "Lorenz-63: both filters against their tuning, on other truths than the tables'. β is the tail's exponent.",
       panels(charts),
     );
   },
@@ -193,6 +201,10 @@ const ring: Section<SizeName> = {
       pairs = forcings.map(() => all.splice(0, 2));
     const gains = (["error", "variability"] as const).map((key, figure) => {
       const label = figure ? "Standard deviation of the error" : "Forecast RMSE";
+      const domain = [
+        0,
+        1.05 * Math.max(...pairs.flat().flatMap((scores) => scores[key]).filter(Number.isFinite)),
+      ] as const;
       const charts = pairs.map((pair, c) => {
         const series = pair.map((scores, k) => ({
           name: NAMES[METHODS[k]],
@@ -202,12 +214,16 @@ const ring: Section<SizeName> = {
         return lineChart({
           title: `Forecasts with F = ${forcings[c][0]}`,
           x: "Lead time",
-          y: label,
+          y: { label, domain },
           width: 300,
           series,
         });
       });
-      study.figure(`fig4.${3 + figure}`, `Lorenz-96 with F = 8, local filters. ${label} against lead.`, panels(charts));
+      study.figure(
+        `fig4.${3 + figure}`,
+        `Lorenz-96 with a true forcing F = 8, local filters. ${label} against lead.`,
+        panels(charts),
+      );
       return pairs.map(([gaussian, tails]) => 1 - tails[key][0] / gaussian[key][0]);
     });
     study.claim("10a", { measured: listed(gains[0]), holds: gains[0].every((gain) => gain >= 0.03 && gain <= 0.15) });

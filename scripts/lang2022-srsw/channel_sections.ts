@@ -22,15 +22,17 @@ const CELL = 0.05;
 const COLOURS = [
   { label: "u (m/s)", domain: [-5, 35] },
   { label: "v (m/s)", domain: [-10, 10] },
-  { label: "h (m)", domain: [9800, 10200] },
+  { label: "h (m)", domain: [9750, 10250] },
 ] as const;
+
+const ERROR = "Error of the depth (m)";
 
 function overview([run]: Water[], stations = false): Figure {
   return panels([
-    bandChart(run, ["h", "probeSpread", "hTruth"], { title: "Depth at the probe", y: "h (m)" }),
-    errorChart(run, ["probeRmse", "probeSpread"], "At the probe", "h (m)"),
-    ...stations ? [errorChart(run, ["stationsRmse", "stationsSpread"], "Over the stations", "h (m)")] : [],
-    errorChart(run, ["domainRmse", "domainSpread"], "Over the domain", "h (m)"),
+    bandChart(run, ["h", "probeSpread", "hTruth"], { title: "Depth at the central station", y: "h (m)" }),
+    errorChart(run, ["probeRmse", "probeSpread"], "At the central station", ERROR),
+    ...stations ? [errorChart(run, ["stationsRmse", "stationsSpread"], "Over the stations", ERROR)] : [],
+    errorChart(run, ["domainRmse", "domainSpread"], "Over the domain", ERROR),
   ]);
 }
 
@@ -70,7 +72,11 @@ function jet(study: Run): void {
       height: 150,
     })
   );
-  study.figure("fig2", "The first jet, with the 100 stations on its depth.", panels(maps, { columns: 1 }));
+  study.figure(
+    "fig2",
+    "The shallow-water jet at the start: eastward wind u, northward wind v, and depth h with the 100 stations.",
+    panels(maps, { columns: 1 }),
+  );
 }
 
 async function free(study: Run): Promise<void> {
@@ -86,15 +92,19 @@ async function free(study: Run): Promise<void> {
 
 async function oneStation(study: Run): Promise<void> {
   const loud = await inChannel(study, LOUD), quiet = await inChannel(study, QUIET);
-  study.figure("fig9b", "One station, every 10 steps, with 200 m of noise.", overview(loud));
-  study.figure("fig10", "One station, every 5 steps, with 50 m of noise.", overview(quiet));
+  study.figure("fig9b", "Shallow water observed at one station, every 10 steps, with 200 m of noise.", overview(loud));
+  study.figure("fig10", "Shallow water observed at one station, every 5 steps, with 50 m of noise.", overview(quiet));
   cycleTable(study, "fig9b", loud);
   cycleTable(study, "fig10", quiet);
 }
 
 async function fiveStations(study: Run): Promise<void> {
   const steps = study.sizes.fiveStationSteps, all = await inChannel(study, { ...QUIET, stations: 5, steps });
-  study.figure("fig12", "Five stations, every 5 steps, with 50 m of noise.", overview(all, true));
+  study.figure(
+    "fig12",
+    "Shallow water observed at five stations, every 5 steps, with 50 m of noise.",
+    overview(all, true),
+  );
   cycleTable(study, "fig12", all);
   const analysed = (runs: Water[], name: ChannelCurve) => median(runs, (run) => overAnalyses(run, name, steps));
   const rmse = analysed(all, "stationsRmse"), unaided = analysed(await quietFree(study), "stationsRmse");
@@ -115,7 +125,11 @@ async function fiveStations(study: Run): Promise<void> {
 async function hundredStations(study: Run): Promise<void> {
   const { hundredStationSteps: steps, members } = study.sizes, last = Math.min(steps, study.sizes.steps);
   const all = await inChannel(study, { ...QUIET, stations: 100, steps }), one = await inChannel(study, QUIET);
-  study.figure("fig11", "100 stations, every 5 steps, with 50 m of noise.", overview(all, true));
+  study.figure(
+    "fig11",
+    "Shallow water observed at 100 stations, every 5 steps, with 50 m of noise.",
+    overview(all, true),
+  );
   cycleTable(study, "fig11", all);
   const analysed = (runs: Water[], name: ChannelCurve) => median(runs, (run) => overAnalyses(run, name, last));
   const against = (a: number, b: number) => `${brief(a)} against ${brief(b)}`;

@@ -23,6 +23,7 @@ import type { Track } from "./tracking.ts";
 type Lorenz = Track<LorenzCurve>;
 
 const NAMES = Object.keys(OPERATORS) as OperatorName[], [LINEAR, SQUARED, MIXED] = NAMES;
+const ERROR_AXIS = { label: "RMSE", log: true, domain: [0.001, 100] } as const;
 const settled = (step: number) => step >= 20;
 
 function runs(study: Run, method: LorenzJob["method"], operator: OperatorName): Promise<Lorenz[]> {
@@ -35,7 +36,8 @@ function runs(study: Run, method: LorenzJob["method"], operator: OperatorName): 
 
 const analysisMedian = (all: Lorenz[], name: LorenzCurve) => median(all, (run) => overAnalyses(run, name));
 const settledRmse = (all: Lorenz[]) => median(all, (run) => overSteps(run, "rmse", settled));
-const errors = (run: Lorenz) => errorChart(run, ["rmse", "spread"], "RMSE and spread", "Norm");
+const errors = (run: Lorenz) =>
+  errorChart(run, ["rmse", "spread"], "RMSE and spread", { label: "Norm over x, y and z", log: true });
 const closeUp = (run: Lorenz) =>
   bandChart(run, ["x", "xStd", "xTruth"], { title: "The first three analyses", y: "x" }, 60);
 const bands = (run: Lorenz) =>
@@ -45,15 +47,19 @@ const overview = (run: Lorenz) => panels([...bands(run), closeUp(run), errors(ru
 async function free(study: Run): Promise<void> {
   const all = await runs(study, "free", LINEAR);
   study.figure("fig3", "Lorenz-63 without assimilation.", panels(bands(all[0])));
-  study.figure("fig4", "Its RMSE and spread.", errors(all[0]));
+  study.figure("fig4", "RMSE and spread of Lorenz-63 without assimilation.", errors(all[0]));
   const late = (["rmse", "spread"] as const).map((name) => median(all, (run) => overSteps(run, name, (k) => k >= 300)));
   study.claim("1", { measured: listed(late), holds: late.every((value) => value >= 5 && value <= 25) });
 }
 
 async function linear(study: Run): Promise<void> {
   const all = await runs(study, "tempered", LINEAR);
-  study.figure("fig5", "Lorenz-63 with H = (x, y, z), observed every 20 steps.", panels(bands(all[0])));
-  study.figure("fig6", "The same run, close up, and its errors.", panels([closeUp(all[0]), errors(all[0])]));
+  study.figure(
+    "fig5",
+    "The tempered filter on Lorenz-63, with x, y and z observed every 20 steps.",
+    panels(bands(all[0])),
+  );
+  study.figure("fig6", "The run of figure 5, close up, and its errors.", panels([closeUp(all[0]), errors(all[0])]));
   const rmse = analysisMedian(all, "rmse");
   const ratio = median(all, (run) => overAnalyses(run, "rmse") / overAnalyses(run, "spread"));
   study.claim("2a", {
@@ -67,9 +73,9 @@ async function squared(study: Run): Promise<void> {
   const passes = (run: Lorenz, name: LorenzCurve) => run.analyses.some((k) => run.curves[name][k] > 5);
   const lost = all.filter((run) => passes(run, "rmse") || passes(run, "spread"));
   const wide = all.filter((run) => passes(run, "spread")), of = `of ${all.length} runs`;
-  study.figure("fig7", "Lorenz-63 with H = (x², y², z²).", overview(all[0]));
+  study.figure("fig7", "The tempered filter on Lorenz-63, with x², y² and z² observed.", overview(all[0]));
   const worst = all.reduce((a, b) => overAnalyses(b, "rmse") > overAnalyses(a, "rmse") ? b : a);
-  study.figure("extra-worst", "The same, for the repetition with the largest RMSE.", overview(worst));
+  study.figure("extra-worst", "The repetition of figure 7 with the largest RMSE.", overview(worst));
   const error = median(
     all,
     ({ analyses, curves }) => mean(analyses.map((k) => Math.abs(curves.z[k] - curves.zTruth[k]))),
@@ -90,7 +96,7 @@ async function squared(study: Run): Promise<void> {
 
 async function mixed(study: Run): Promise<void> {
   const all = await runs(study, "tempered", MIXED);
-  study.figure("fig8", "Lorenz-63 with H = (x², y, z).", overview(all[0]));
+  study.figure("fig8", "The tempered filter on Lorenz-63, with x², y and z observed.", overview(all[0]));
   const share = median(all, (run) => mean(pointsOf(run, settled).map((k) => run.curves.rmse[k] < 1 ? 1 : 0)));
   study.claim("3", { measured: share, holds: share >= 0.85 });
 }
@@ -116,7 +122,7 @@ async function baselines(study: Run): Promise<void> {
       ]);
     }
     const series = Object.entries(methods).map(([name, all]) => ({ name, ...curve(all[0], "rmse") }));
-    charts.push(lineChart({ ...PANEL, title: `H = ${operator}`, x: "Step", y: { label: "RMSE", log: true }, series }));
+    charts.push(lineChart({ ...PANEL, title: `H = ${operator}`, x: "Step", y: ERROR_AXIS, series }));
     overall.push(settledRmse(methods.Tempered));
     if (operator !== LINEAR) continue;
     const [tempered, bootstrap] = [methods.Tempered, methods.Bootstrap].map((all) => analysisMedian(all, "rmse"));
@@ -130,7 +136,7 @@ async function baselines(study: Run): Promise<void> {
   }
   study.figure(
     "extra-bootstrap",
-    "The tempered filter beside the bootstrap filter and the stochastic EnKF.",
+    "Lorenz-63: the tempered filter beside the bootstrap filter and the stochastic EnKF. H is what is observed.",
     panels(charts),
   );
   study.table("lorenz", "Lorenz-63: medians over the runs that did not diverge.", {
@@ -158,8 +164,13 @@ async function baselines(study: Run): Promise<void> {
 function wingChart(wings: Wings, name: string): Figure {
   const x = wings.flatMap(({ step, sample }) => sample.map(() => step)), y = wings.flatMap(({ sample }) => sample);
   const truth = { x: wings.map(({ step }) => step), y: wings.map((analysis) => analysis.truth) };
-  const series = [{ name: "Members", x, y, style: "points" }, { name: "Truth", ...truth, style: "dashed" }] as const;
-  return lineChart({ ...PANEL, title: name, x: "Step", y: "x", series });
+  const series = [{ name: "Members", x, y, style: "points" }, {
+    name: "Truth",
+    ...truth,
+    style: "dashed",
+    color: "black",
+  }] as const;
+  return lineChart({ ...PANEL, title: name, x: "Step", y: { label: "x", domain: [-25, 25] }, series });
 }
 
 async function mirrored(study: Run): Promise<void> {
@@ -174,7 +185,7 @@ async function mirrored(study: Run): Promise<void> {
     ...PANEL,
     title: "Weight on the truth's side",
     x: "Step",
-    y: { label: "Share", domain: [0, 1] },
+    y: { label: "Share", domain: [0, 1.05] },
     series,
   });
   study.figure(

@@ -1,6 +1,6 @@
 /** Numbers and charts from the curves of runs. */
 import { mean, quantile } from "@sextant/sextant";
-import { type Figure, lineChart, PALETTE, type Series } from "@sextant/sextant/plot";
+import { type AxisLike, type Figure, lineChart, PALETTE, type Series } from "@sextant/sextant/plot";
 import type { Study } from "@sextant/sextant/report";
 import type { Track } from "./tracking.ts";
 
@@ -66,8 +66,8 @@ export function bandChart<Name extends string>(
   last?: number,
 ): Figure {
   const series: Series[] = [
-    { name: "Mean ± std", ...curve(run, centre, last), error: curve(run, std, last).y, color: PALETTE[0] },
-    { name: "Truth", ...curve(run, truth, last), style: "dashed", color: PALETTE[1] },
+    { name: "Mean ± spread", ...curve(run, centre, last), error: curve(run, std, last).y, color: PALETTE[0] },
+    { name: "Truth", ...curve(run, truth, last), style: "dashed", color: "black" },
   ];
   return lineChart({ ...PANEL, ...labels, x: "Step", series });
 }
@@ -77,7 +77,7 @@ export function errorChart<Name extends string>(
   run: Track<Name>,
   [rmse, spread]: [Name, Name],
   title: string,
-  y: string,
+  y: AxisLike,
 ) {
   const series: Series[] = [{ name: "RMSE", ...curve(run, rmse) }, { name: "Spread", ...curve(run, spread) }];
   return lineChart({ ...PANEL, title, x: "Step", y, series });

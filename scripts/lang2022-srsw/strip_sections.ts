@@ -90,8 +90,8 @@ async function sweep(study: Run): Promise<void> {
     charts.push(lineChart({
       ...PANEL,
       title: `${stations} stations`,
-      x: { label: "1 - ρ", log: true },
-      y: { label: "h at the stations (m)", log: true },
+      x: { label: "Size of the moves, 1 - ρ", log: true },
+      y: { label: "Error of the depth at the stations (m)", log: true },
       series: [{ name: "RMSE", y: rmse, ...shared }, { name: "Spread", y: spread, ...shared }],
     }));
   }

@@ -1,5 +1,5 @@
 /** The methods side by side: figures 5, 6 and 9. */
-import { lineChart, PALETTE, panels, type Series } from "@sextant/sextant/plot";
+import { panels, type Series } from "@sextant/sextant/plot";
 import {
   archiveOf,
   averaged,
@@ -22,6 +22,7 @@ import {
   TREATMENTS,
   TUNED,
 } from "./cells.ts";
+import { byReanalysis, COLORS, errorSeries, KEY } from "./charts.ts";
 import { CLIMATE_STD, describeReanalysis, history, type Scores, STANDARD } from "./jobs.ts";
 
 const ERROR_VARIANCES = [0.1, 0.25, 0.5, 1, 2], MEMBERS = [12, 24, 36, 48, 60, 72];
@@ -44,22 +45,22 @@ export const oneRun: Part = {
   async run(study) {
     const methods = ["ETKF", ...TREATMENTS] as const,
       shared = { archive: archiveOf(study), seed: study.seed("one run") };
-    const columns = await inTurn(REANALYSES, async (reanalysis) => {
-      const runs = await study.jobs(
-        history,
-        methods.map((method) => ({ setup: setupOf({ method, reanalysis }), ...shared })),
-      );
-      const chart = (y: string, series: Series[]) =>
-        lineChart({ title: `${reanalysis} reanalysis`, x: "Cycle", y, width: 380, height: 140, series });
-      const sites = ["Observed variable", "Unobserved variable"].map((label, site) =>
-        chart(label, [
-          ...runs.map(({ mean }, m) => ({ name: methods[m], y: mean.map((values) => values[site]) })),
-          { name: "Truth", y: runs[0].truth.map((values) => values[site]), color: "black", style: "dashed" },
-        ])
-      );
-      return [...sites, chart("RMSE", runs.map(({ rmse }, m) => ({ name: methods[m], y: rmse })))];
+    const both = await inTurn(
+      REANALYSES,
+      (reanalysis) =>
+        study.jobs(history, methods.map((method) => ({ setup: setupOf({ method, reanalysis }), ...shared }))),
+    );
+    const lines = methods.map((name) => ({ name, color: COLORS[name] }));
+    const sites = ["Observed variable", "Unobserved variable"].flatMap((label, site) => {
+      const series = both.map((runs): Series[] => [
+        ...runs.map(({ mean }, m) => ({ ...lines[m], y: mean.map((values) => values[site]) })),
+        { name: "Truth", y: runs[0].truth.map((values) => values[site]), color: "black", style: "dashed" },
+      ]);
+      return byReanalysis(series, "Cycle", label, 140);
     });
-    study.figure("fig5", "One run of 300 cycles.", panels(columns[0].flatMap((left, k) => [left, columns[1][k]])));
+    const errors = both.map((runs) => runs.map(({ rmse }, m) => ({ ...lines[m], y: rmse })));
+    const figure = panels([...sites, ...byReanalysis(errors, "Cycle", "RMSE", 140)]);
+    study.figure("fig5", `Two variables and the analysis error in one run of 300 cycles. ${KEY}`, figure);
   },
 };
 
@@ -158,13 +159,6 @@ export const ranking: Part = {
   },
 };
 
-/** A series of mean errors with their standard errors. */
-export function errorSeries(name: string, x: number[], row: Scores[], over?: keyof Scores): Series {
-  const averages = row.map((scores) => averaged(scores, over));
-  const y = averages.map(({ mean }) => mean), error = averages.map(({ standardError }) => standardError);
-  return { name, x, y, error, style: "line-points" };
-}
-
 /** Draws every method against one setting, and returns the scores by reanalysis and value. */
 async function against(
   study: Run,
@@ -174,21 +168,15 @@ async function against(
   const { key, label, values, over } = axis;
   const both = await inTurn(REANALYSES, (kind) => inTurn(values, (value) => compared(study, kind, { [key]: value })));
   const control = await cells(study, values.map((value) => ({ ...CONTROL, [key]: value })));
-  const charts = both.map((row, k) =>
-    lineChart({
-      title: `${REANALYSES[k]} reanalysis`,
-      x: label,
-      y: `RMSE of ${over} variables`,
-      width: 330,
-      series: [
-        ...METHODS.map((method) => errorSeries(method, values, row.map((one) => one[method]), over)),
-        { ...errorSeries("Control (ours)", values, control, over), color: "black" },
-      ],
-    })
-  );
+  const series = both.map((row) => [
+    ...METHODS.map((method) => errorSeries(method, values, row.map((one) => one[method]), over)),
+    { ...errorSeries("Control", values, control, over), name: "Control (ours)" },
+  ]);
   const distinct = [...both[0].flatMap((one) => Object.values(one)), ...control];
   distinct.push(...both[1].flatMap((one) => [one["ETKF-TC"], one["ETKF-TV"], one.Additive]));
-  study.figure(id, `The reanalyses stay those of 72 members and R = 0.5. ${blowUps(distinct)}`, panels(charts));
+  const caption =
+    `The error of each method, with standard errors. ${KEY} The reanalyses stay those of 72 members and R = 0.5.`;
+  study.figure(id, `${caption} ${blowUps(distinct)}`, panels(byReanalysis(series, label, `RMSE of ${over} variables`)));
   return both;
 }
 
@@ -210,7 +198,7 @@ export const byObservationError: Part = {
   async run(study) {
     const axis = {
       key: "errorVariance",
-      label: "Error variance R",
+      label: "Observation error variance R",
       values: ERROR_VARIANCES,
       over: "observed",
     } as const;
@@ -242,22 +230,15 @@ export const byCoupling: Part = {
       reanalysis,
       x: COUPLINGS,
       y: columns.map(({ baseline, treated }) => rmseOf(baseline) / rmseOf(treated[k])),
-      color: PALETTE[METHODS.indexOf(method)],
+      color: COLORS[method],
       style: "line-points" as const,
     }));
-    const charts = REANALYSES.map((kind) =>
-      lineChart({
-        title: `${kind} reanalysis`,
-        x: "Coupling h",
-        y: "Ratio of RMSE",
-        width: 330,
-        series: series.filter(({ reanalysis }) => reanalysis === kind),
-      })
-    );
+    const both = REANALYSES.map((kind) => series.filter(({ reanalysis }) => reanalysis === kind));
+    const charts = byReanalysis(both, "Coupling h", "Gain over the ETKF (ratio of RMSE)");
     const all = columns.flatMap(({ baseline, treated }) => [baseline, ...treated]);
     study.figure(
       "fig9",
-      `The ETKF's RMSE over each method's, with new reanalyses for each h. ${blowUps(all)}`,
+      `The ETKF's RMSE over each method's, with new reanalyses for each h. ${KEY} ${blowUps(all)}`,
       panels(charts),
     );
     const gains = series.filter(({ name }) => name === "ETKF-TV").map(({ y }) => [y[0], y[COUPLINGS.indexOf(1)]]);

@@ -4,17 +4,19 @@ import {
   histogramOverlap,
   type Matrix,
   quantile,
+  range,
   sum,
   symmetricEigen,
   tabulate,
   variance,
 } from "@sextant/sextant";
-import { fieldChart, type Figure, histogram, lineChart, panels } from "@sextant/sextant/plot";
+import { fieldChart, type Figure, lineChart, panels, type Series } from "@sextant/sextant/plot";
 import { listed, type Part, type Run } from "./cells.ts";
 import { CLIMATE_STD, DT, type ErrorSamples, modelErrors, spectrum } from "./jobs.ts";
 
 const COUPLINGS = Array.from({ length: 13 }, (_, k) => k / 5);
 const INTERVALS = [1, 2, 3, 4, 5, 10];
+const BINS = 80;
 
 export const spectra: Part = {
   gives: ["fig1", "2a", "2b", "2c"],
@@ -26,9 +28,9 @@ export const spectra: Part = {
     const series = [0, 0.6, 1, 1.4, 2, 2.4].map((h) => ({ name: `h = ${h}`, y: at(h) }));
     study.figure(
       "fig1",
-      "Lyapunov exponents of the slow variables along the coupled trajectory.",
+      "Lyapunov exponents of the slow variables along the coupled trajectory, for couplings h to the fast ones.",
       panels([
-        lineChart({ x: "Number", y: "Exponent", width: 380, series }),
+        lineChart({ x: "Number of the exponent", y: "Lyapunov exponent", width: 380, series }),
         lineChart({
           x: "Coupling h",
           y: "Largest exponent",
@@ -57,18 +59,27 @@ function logSlope(x: number[], y: number[]): number {
   return correlation(u, v) * Math.sqrt(variance(v) / variance(u));
 }
 
+/** The probability density of a sample between -`reach` and `reach`. As a line it hides no other. */
+function densityLine(name: string, values: ArrayLike<number>, reach: number): Series {
+  const width = 2 * reach / BINS, y = new Float64Array(BINS);
+  for (const value of Array.from(values)) {
+    if (Math.abs(value) < reach) y[Math.floor((value + reach) / width)] += 1 / (values.length * width);
+  }
+  return { name, x: range(BINS).map((bin) => (bin + 0.5) * width - reach), y };
+}
+
 function distributions({ samples }: ErrorSamples, tau: number): Figure {
   const reach = Math.max(quantile(samples.hidden.map(Math.abs), 0.9), quantile(samples.actual.map(Math.abs), 0.999));
-  return histogram({
+  return lineChart({
     title: `τ = ${tau}, J = ${histogramOverlap(samples.actual, samples.hidden).toFixed(2)}`,
-    x: { label: "Model error", domain: [-reach, reach] },
-    bins: 100,
+    x: "Model error",
+    y: "Density",
     width: 300,
     height: 150,
     series: [
-      { name: "True", values: samples.actual },
-      { name: "Observed site", values: samples.observed },
-      { name: "Unobserved site", values: samples.hidden },
+      { ...densityLine("True", samples.actual, reach), color: "black" },
+      densityLine("Estimate, observed site", samples.observed, reach),
+      { ...densityLine("Estimate, unobserved site", samples.hidden, reach), style: "dashed" },
     ],
   });
 }
@@ -77,7 +88,7 @@ function covarianceFigure(study: Run, { covariances }: ErrorSamples): void {
   const named: [string, Matrix][] = [["True", covariances.actual], ["Estimated", covariances.estimated]];
   const maps = named.map(([title, { rows, data }]) => {
     const largest = Math.max(...data), values = tabulate(rows, rows, (i, j) => data[i * rows + j] / largest);
-    return fieldChart({ title, values, x: "Site", y: "Site", color: "Scaled", diverging: true, width: 240 });
+    return fieldChart({ title, values, x: "Site", y: "Site", color: "Over the largest", diverging: true, width: 240 });
   });
   const series = named.map(([name, covariance]) => {
     const { values } = symmetricEigen(covariance), total = sum(values);
@@ -99,7 +110,7 @@ export const errorGrowth: Part = {
     study.figure(
       "fig2",
       "The true model error, and its estimate by minus the increments of an ETKF with no inflation or localization. " +
-        "J is the overlap of the true density with that at the unobserved site.",
+        "τ is the time between analyses, and J the overlap of the true density with that at the unobserved site.",
       panels(all.map((errors, k) => distributions(errors, taus[k]))),
     );
     covarianceFigure(study, standard);

@@ -1,6 +1,6 @@
 /** The sweeps over inflation, localization and the model error's amplitude: figures 4, 7 and 8. */
 import { argsort, matrix } from "@sextant/sextant";
-import { type Figure, heatMap, lineChart, PALETTE, panels } from "@sextant/sextant/plot";
+import { type Figure, heatMap, panels } from "@sextant/sextant/plot";
 import {
   averaged,
   blowUps,
@@ -18,7 +18,7 @@ import {
   TREATMENTS,
   TUNED,
 } from "./cells.ts";
-import { errorSeries } from "./comparisons.ts";
+import { byReanalysis, errorSeries, KEY } from "./charts.ts";
 import type { Reanalysis, Scores } from "./jobs.ts";
 
 const RADII = Array.from({ length: 10 }, (_, k) => k + 1);
@@ -45,9 +45,9 @@ async function sweep(study: Run, swept: Swept, deltas: number[]): Promise<Sweep>
     values: matrix(deltas.length, RADII.length, errors),
     xs: RADII,
     ys: deltas,
-    x: "Radius r",
+    x: "Localization radius r",
     y: "Inflation δ",
-    color: "RMSE",
+    color: { label: "RMSE", domain: [0.2, 1.2] },
     width: 420,
   });
   return { ...swept, chart, scores, best, rescored: await cell(study, best) };
@@ -62,10 +62,16 @@ export const optima: Part = {
       REANALYSES.flatMap((reanalysis) => TREATMENTS.map((method) => ({ method, reanalysis }))),
       (swept) => sweep(study, swept, DELTAS),
     );
-    study.figure("fig4", `The ETKF's error over a month. ${blowUps(baseline.scores)}`, baseline.chart);
+    study.figure(
+      "fig4",
+      `The ETKF's error over a month, against inflation and localization. ${blowUps(baseline.scores)}`,
+      baseline.chart,
+    );
     study.figure(
       "fig7",
-      `The reanalyses stay those of δ = 0.9 and r = 3. ${blowUps(treated.flatMap(({ scores }) => scores))}`,
+      `The error against inflation and localization. ${KEY} The reanalyses stay those of δ = 0.9 and r = 3. ${
+        blowUps(treated.flatMap(({ scores }) => scores))
+      }`,
       panels(treated.map(({ chart }) => chart)),
     );
     study.table("optima", "The best cell of each sweep, scored on other months than those that chose it.", {
@@ -95,16 +101,12 @@ export const amplitudes: Part = {
       (reanalysis) =>
         inTurn(TREATMENTS, (method) => cells(study, ALPHAS.map((alpha) => ({ method, reanalysis, alpha })))),
     );
-    const charts = both.map((rows, k) =>
-      lineChart({
-        title: `${REANALYSES[k]} reanalysis`,
-        x: "Amplitude α",
-        y: "RMSE",
-        width: 330,
-        series: rows.map((row, m) => ({ ...errorSeries(TREATMENTS[m], ALPHAS, row), color: PALETTE[m + 1] })),
-      })
+    const series = both.map((rows) => rows.map((row, m) => errorSeries(TREATMENTS[m], ALPHAS, row)));
+    study.figure(
+      "fig8",
+      `The error against the factor α on the model error, with standard errors. ${KEY} ${blowUps(both.flat(2))}`,
+      panels(byReanalysis(series, "Amplitude α", "RMSE")),
     );
-    study.figure("fig8", `The factor on the model error. ${blowUps(both.flat(2))}`, panels(charts));
     const [continuous, restarted] = both.map((rows) => rows.map((row) => row.map((scores) => rmseOf(scores))));
     const relative = (errors: number[], alpha: number) => errors[ALPHAS.indexOf(alpha)] / errors[ALPHAS.indexOf(1)];
     const drop = 1 - relative(continuous[0], 0.2);

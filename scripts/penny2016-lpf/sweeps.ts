@@ -1,6 +1,6 @@
 /** Error and cost over ensemble sizes and numbers of observations, with analyses every 0.5. */
 import { dot, mean } from "@sextant/sextant";
-import { fieldChart, lineChart, panels } from "@sextant/sextant/plot";
+import { fieldChart, heatMap, lineChart, panels } from "@sextant/sextant/plot";
 import { brief, listed, type Section } from "@sextant/sextant/report";
 import type { SizeName } from "./cases.ts";
 import { analysisTime, sweepRow } from "./jobs.ts";
@@ -16,14 +16,16 @@ export const errorSweep: Section<SizeName> = {
     const rows = await study.jobs(sweepRow, counts.map((observations) => ({ ...common, observations })));
     const baseline = rows.map((row) => row.map(({ letkf }) => letkf.forecast ?? NaN));
     const gaps = rows.map((row, i) => row.map(({ lpf }, j) => (lpf.forecast ?? NaN) - baseline[i][j]));
-    const axes = { xs: sizes, ys: counts, x: "Members k", y: "Observations l" };
+    const axes = { xs: sizes, ys: counts, x: "Members k", y: "Observations l", width: 360, height: 240 };
     const blownUp = gaps.flat().filter(Number.isNaN).length;
+    // The quick grid is uneven, and as a field its cells would reach far past the sizes that were run.
+    const chart = study.full ? fieldChart : heatMap;
     study.figure(
       "fig5",
-      `Forecast MAE, one run a cell. A filter blew up in ${blownUp} cells, which are blank.`,
+      `The mean absolute error (MAE) of the forecast, one run a cell. The LPF is better where the difference is blue. A filter blew up in ${blownUp} cells, which are blank.`,
       panels([
-        fieldChart({ ...axes, title: "LETKF", values: baseline, color: "MAE" }),
-        fieldChart({
+        chart({ ...axes, title: "LETKF", values: baseline, color: "MAE" }),
+        chart({
           ...axes,
           title: "LPF minus LETKF",
           values: gaps,
@@ -76,11 +78,13 @@ export const costSweep: Section<SizeName> = {
     const seconds = (filter: string, observations: number) =>
       times.filter((_, k) => jobs[k].filter === filter && jobs[k].observations === observations)
         .map((time) => PAPER_CYCLES * time);
+    const totals = times.map((time) => PAPER_CYCLES * time).filter((total) => total > 0);
+    const domain = [Math.min(...totals) / 1.5, 1.5 * Math.max(...totals)] as const;
     const charts = TIMED_COUNTS.map((observations) =>
       lineChart({
-        title: `l = ${observations}`,
+        title: `${observations} observations`,
         x: { label: "Members k", log: true },
-        y: { label: `Seconds for ${PAPER_CYCLES} analyses`, log: true },
+        y: { label: `Seconds for ${PAPER_CYCLES} analyses`, log: true, domain },
         width: 220,
         series: filters.map((filter) => ({
           name: TIMED[filter],
@@ -92,7 +96,7 @@ export const costSweep: Section<SizeName> = {
     );
     study.figure(
       "fig6",
-      "The time of the analyses alone, scaled up from the median of 3 (dense LETKF) or 60 (the others).",
+      "The time of the analyses alone, scaled up from the median of 3 (dense LETKF) or 60 (the others). The dense LETKF forms its whole transform, and the thin one does not.",
       panels(charts, { columns: 3 }),
     );
     const [dense, thin, lpf] = filters.map((filter) => {

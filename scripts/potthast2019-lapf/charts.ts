@@ -1,6 +1,6 @@
 /** The scores and charts that both scripts draw. */
 import { mean, range, sum } from "@sextant/sextant";
-import { type Figure, lineChart, PALETTE, panels, type Series } from "@sextant/sextant/plot";
+import { type Figure, lineChart, panels, type Series } from "@sextant/sextant/plot";
 import { brief, type Table } from "@sextant/sextant/report";
 import { emptyTally, type SpreadSeries, type Tally } from "./methods.ts";
 import { CYCLES_A_DAY, type FIELDS, groupOf, LEVELS } from "./nature.ts";
@@ -11,6 +11,7 @@ import type { Innovations } from "./sphere_scores.ts";
 
 export type Field = typeof FIELDS[number];
 export const UNITS = { u: "m/s", v: "m/s", T: "K" };
+export const FIELD_NAMES = { u: "Eastward wind u", v: "Northward wind v", T: "Temperature T" };
 export const SMALL = { width: 210, height: 170 };
 
 /** Things by the name under which they are drawn. */
@@ -31,6 +32,13 @@ export const SCORES = {
   ME: ({ sum, count }: Tally): number => sum / count,
 };
 
+export const SCORE_NAMES: Record<keyof typeof SCORES, string> = {
+  CRPS: "CRPS",
+  SD: "Standard deviation",
+  RMSE: "RMSE",
+  ME: "Mean error",
+};
+
 /** The innovations of a field on each level, over some cycles. */
 export function profileOf(cycles: Innovations[], stage: keyof Innovations, field: Field): Tally[] {
   return range(LEVELS).map((level) => pooled(cycles.map((cycle) => cycle[stage][groupOf(field, level)])));
@@ -44,11 +52,17 @@ export function levelMeanRatio(first: Innovations[], second: Innovations[], stag
   return mean(a.map((error, k) => error / b[k]));
 }
 
-/** Values on each level, with height upward. */
-export function profileChart(title: string, label: string, profiles: Named<number[]>): Figure {
+/** Values on each level, with height upward, in front of any `guides`. */
+export function profileChart(title: string, label: string, profiles: Named<number[]>, guides: Series[] = []): Figure {
   const y = range(LEVELS).map(pressureOf);
   const series = Object.entries(profiles).map(([name, x]): Series => ({ name, x, y, style: "line-points" }));
-  return lineChart({ title, ...SMALL, x: label, y: { label: "Pressure (hPa)", domain: [1000, 0] }, series });
+  return lineChart({
+    title,
+    ...SMALL,
+    x: label,
+    y: { label: "Pressure (hPa)", domain: [1000, 0] },
+    series: [...guides, ...series],
+  });
 }
 
 export function mapValues<T, R>(named: Named<T>, value: (item: T) => R): Named<R> {
@@ -63,7 +77,7 @@ export function spreadCharts(runs: Named<SpreadSeries>, on: "G" | "L"): Figure {
       return { name, y, x: y.map((_, k) => on === "G" ? (k + 1) / CYCLES_A_DAY : k + 1) };
     });
     const [x, y] = on === "G" ? ["Days from the start", "Spread of T (K)"] : ["Cycle", "Spread"];
-    return lineChart({ title: `The ${key} spread`, height: 140, x, y, series });
+    return lineChart({ title: `The ${key} spread over all points`, height: 140, x, y, series });
   });
   return panels(charts, { columns: 1 });
 }
@@ -84,30 +98,30 @@ export function shortRangeRatios(first: SphereResult, second: SphereResult): num
 }
 
 function leadCharts(title: string, unit: string, x: [string, number[]], runs: Named<Tally[]>): Figure[] {
-  return Object.entries(SCORES).map(([score, of]) => {
-    const series = Object.entries(runs).map(([name, tallies], k): Series => (
-      { name, x: x[1].slice(0, tallies.length), y: tallies.map(of), style: "line-points", color: PALETTE[k] }
+  return (["CRPS", "SD", "RMSE", "ME"] as const).map((score) => {
+    const series = Object.entries(runs).map(([name, tallies]): Series => (
+      { name, x: x[1].slice(0, tallies.length), y: tallies.map(SCORES[score]), style: "line-points" }
     ));
-    return lineChart({ title: `${score}, ${title}`, ...SMALL, x: x[0], y: `${score}${unit}`, series });
+    return lineChart({ title, ...SMALL, width: 280, x: x[0], y: `${SCORE_NAMES[score]}${unit}`, series });
   });
 }
 
 export function sphereForecastCharts(runs: Named<SphereResult>, fields: Field[]): Figure {
-  const x: [string, number[]] = ["Lead (h)", range(7).map((k) => 24 * (k + 1))];
+  const x: [string, number[]] = ["Lead (days)", range(7, 1)];
   const charts = fields.flatMap((field) =>
-    leadCharts(field, ` (${UNITS[field]})`, x, mapValues(runs, (run) => leadsOf(run, field)))
+    leadCharts(FIELD_NAMES[field], ` (${UNITS[field]})`, x, mapValues(runs, (run) => leadsOf(run, field)))
   );
-  return panels(charts, { columns: 4 });
+  return panels(charts);
 }
 
 export function ringForecastCharts(runs: Named<RingResult[]>): Figure {
   const charts = (["observed", "truth"] as const).flatMap((key) => {
     const leads = (own: RingResult[]) =>
       RING_LEADS.map((_, k) => pooled(finished(own).map((run) => run.forecasts[k][key])));
-    const title = key === "truth" ? "against the truth" : "against observations";
+    const title = key === "truth" ? "Against the truth" : "Against observations";
     return leadCharts(title, "", ["Lead (steps)", RING_LEADS], mapValues(runs, leads));
   });
-  return panels(charts, { columns: 4 });
+  return panels(charts);
 }
 
 export const ringInnovations = (runs: RingResult[], stage: "forecast" | "analysis"): Tally =>

@@ -91,7 +91,7 @@ const skill: Section<SizeName> = {
       barChart({
         title: "Surviving members of 40",
         width: 560,
-        x: "Members with w ≥ 1",
+        x: "Members with at least the mean weight",
         y: "Analysis points (%)",
         categories: range(RING_MEMBERS + 1),
         series: [
@@ -100,7 +100,7 @@ const skill: Section<SizeName> = {
         ],
       }),
     );
-    const axes = { x: "Analysis member", y: "Forecast member", color: "W", diverging: true };
+    const axes = { x: "Analysis member", y: "Forecast member", color: "Coefficient", diverging: true };
     const transform = fieldChart({
       title: "The LAPF's transform",
       ...axes,
@@ -110,8 +110,12 @@ const skill: Section<SizeName> = {
     study.figure("fig2-ring", "Stand-in L: the transform of one point in the last cycle.", transform);
     study.table("fig3-ring", "Stand-in L: innovations, and errors against the truth.", ringTable(runs));
     const spreads = spreadCharts(mapValues(runs, (own) => finished(own)[0].spreads), "L");
-    study.figure("fig5-ring", "Stand-in L: the spread of the first guess, from identical members.", spreads);
-    study.figure("fig6-ring", "Stand-in L: forecasts from every tenth cycle.", ringForecastCharts(runs));
+    study.figure(
+      "fig5-ring",
+      "Stand-in L: the spread of the first guess, from identical members. RTPP is the relaxation to the prior perturbations.",
+      spreads,
+    );
+    study.figure("fig6-ring", "Stand-in L: the scores of forecasts from every tenth cycle.", ringForecastCharts(runs));
 
     const onTrack = judgedIfFinished(
       particles.map((run) => run.rmse.forecast),

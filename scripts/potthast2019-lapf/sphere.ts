@@ -3,12 +3,14 @@ import { dot, matrix, mean, range, sphericalTransform, sum } from "@sextant/sext
 import { barChart, fieldChart, type Figure, lineChart, panels } from "@sextant/sextant/plot";
 import { brief, listed, type Section, type Study } from "@sextant/sextant/report";
 import {
+  FIELD_NAMES,
   leadsOf,
   levelMeanRatio,
   mapValues,
   pressureOf,
   profileChart,
   profileOf,
+  SCORE_NAMES,
   SCORES,
   shortRangeRatios,
   SMALL,
@@ -37,13 +39,17 @@ function survivorsAt(study: Run, run: SphereResult, levels: number[], hours: num
 }
 
 function survivors(study: Run, run: SphereResult): void {
-  const charts = [TOP, CENTRE, LOWEST].flatMap((level) =>
+  const histograms = [TOP, CENTRE, LOWEST].flatMap((level) =>
     [[20, 3], [25, 12], [31, 21]].map(([day, hour]) => {
       const counts = run.survivors[cycleAt(timeOf(study, day, hour))]?.[level] ?? [];
-      const series = [{ name: "LAPF", values: counts.map((count) => 100 * count / sum(counts)) }];
-      const title = `${levelName(level)}, day ${day}, ${hour} UTC`, categories = range(counts.length);
-      return barChart({ title, width: 260, height: 140, x: "Members with w ≥ 1", y: "Points (%)", categories, series });
+      const values = counts.map((count) => 100 * count / sum(counts));
+      return { title: `${levelName(level)}, day ${day}, ${hour} UTC`, values };
     })
+  );
+  const domain = [0, Math.ceil(Math.max(1, ...histograms.flatMap(({ values }) => values)))] as const;
+  const frame = { width: 260, height: 140, x: "Surviving members", y: { label: "Points (%)", domain } };
+  const charts = histograms.map(({ title, values }) =>
+    barChart({ ...frame, title, categories: range(values.length), series: [{ name: "LAPF", values }] })
   );
   const caption = "Stand-in G: the members with at least the mean weight. All survive at points with no observations.";
   study.figure("fig1", caption, panels(charts, { columns: 3 }));
@@ -54,7 +60,11 @@ function survivors(study: Run, run: SphereResult): void {
 }
 
 function transformCharts({ transforms = [] }: SphereResult): Figure {
-  const axes = { x: "Analysis member", y: "Forecast member", color: { label: "W", domain: [-1, 1] as const } };
+  const axes = {
+    x: "Analysis member",
+    y: "Forecast member",
+    color: { label: "Coefficient", domain: [-1, 1] as const },
+  };
   const charts = transforms.map((values, level) =>
     fieldChart({ title: levelName(level), ...SMALL, ...axes, values, diverging: true })
   );
@@ -74,8 +84,8 @@ function spreadMaps(study: Run, { LAPF, LETKF }: Pair): Figure {
       values: matrix(ys.length, xs.length, data),
     });
     return [
-      fieldChart({ ...map(`LETKF, ${field}`, kalman), color }),
-      fieldChart({ ...map(`LAPF, ${field}`, particles), color }),
+      fieldChart({ ...map(`LETKF, spread of ${field}`, kalman), color }),
+      fieldChart({ ...map(`LAPF, spread of ${field}`, particles), color }),
       fieldChart({
         ...map("LAPF minus LETKF", particles.map((value, k) => value - kalman[k])),
         color: { label, domain: [-reach, reach] },
@@ -93,7 +103,7 @@ function errorCharts(errors: Record<string, number[][]>): Figure {
       y: days.map((day) => day[FIELDS.indexOf(field)]),
     }));
     return lineChart({
-      title: `Error of ${field}`,
+      title: FIELD_NAMES[field],
       width: 330,
       x: "Days from the start",
       y: `RMSE (${UNITS[field]})`,
@@ -107,7 +117,7 @@ function figures(study: Run, runs: Pair, free: number[][]): void {
   const profiles = (["T", "u"] as const).flatMap((field) =>
     (["ME", "RMSE", "SD"] as const).map((score) => {
       const values = mapValues(runs, (run) => profileOf(scored(study, run), "forecast", field).map(SCORES[score]));
-      return profileChart(`${score}, ${field}`, `${score} (${UNITS[field]})`, values);
+      return profileChart(FIELD_NAMES[field], `${SCORE_NAMES[score]} (${UNITS[field]})`, values);
     })
   );
   study.figure("fig3", "Stand-in G: observation minus first guess, days 8 to 31.", panels(profiles, { columns: 3 }));

@@ -7,7 +7,7 @@ import { type Comparison, SHIFT_KAPPAS, WEIGHT_KAPPAS } from "../potthast2019-la
 
 type Points = EnsembleSpaceDiagnostics[];
 
-export const SHIFT_NAMES = ["LAPF", ...SHIFT_KAPPAS.map((kappa) => `kappa = ${kappa}`)];
+export const SHIFT_NAMES = ["LAPF", ...SHIFT_KAPPAS.map((kappa) => `LMCPF, kappa = ${kappa}`)];
 
 export const valuesOf = (points: Points, key: keyof EnsembleSpaceDiagnostics): number[] =>
   points.map((point) => point[key]);
@@ -21,18 +21,20 @@ export function weightChart({ approximate, exact }: Comparison["weights"]): Figu
     { name: "Exact", x: WEIGHT_KAPPAS, y: exact.map((weights) => weights[l]), color: PALETTE[0] },
   ]);
   const y = { label: "Weight", log: true, domain: [1e-4, 1] as const };
-  return lineChart({ title: "The weight of each member", x: "kappa", y, height: 300, series });
+  return lineChart({ title: "The weight of each member", x: "Kernel factor kappa", y, height: 300, series });
 }
 
 export function distanceCharts(sets: Named<Points>): Figure {
+  const greatest = Math.max(...valuesOf(Object.values(sets).flat(), "meanDistance"));
+  const x = { label: "Distance of the observations", domain: [0, Math.ceil(greatest)] as const };
   const charts = Object.entries(sets).map(([title, points]) => {
     const series = [
       { name: "From the mean", values: valuesOf(points, "meanDistance") },
       { name: "From the nearest member", values: valuesOf(points, "nearestDistance") },
     ];
-    return histogram({ title, ...SMALL, x: "Distance of the observations", series });
+    return histogram({ title, ...SMALL, width: 280, x, series });
   });
-  return panels(charts, { columns: 3 });
+  return panels(charts);
 }
 
 export function shiftCharts(shifts: Points[]): Figure {
@@ -40,7 +42,13 @@ export function shiftCharts(shifts: Points[]): Figure {
   return panels(shifts.map((points, k) => {
     const title = `${SHIFT_NAMES[k]}: median ${brief(medianOf(points, "meanShift"))}`;
     const series = [{ name: "points", values: valuesOf(points, "meanShift") }];
-    return histogram({ title, ...SMALL, x: { label: "Shift of the mean", domain: [0, Math.ceil(greatest)] }, series });
+    return histogram({
+      title,
+      ...SMALL,
+      width: 280,
+      x: { label: "Shift of the mean", domain: [0, Math.ceil(greatest)] },
+      series,
+    });
   }));
 }
 
@@ -53,17 +61,25 @@ export function moveCharts(shifts: Points[]): Figure {
     y: valuesOf(points, "averageMove"),
   }));
   const reach = Math.ceil(Math.max(...sets.flatMap(({ x, y }) => [...x, ...y]))), domain = [0, reach] as const;
-  const frame = { ...SMALL, x: { label: "Distance from the mean", domain }, y: { label: "Average move", domain } };
+  const frame = {
+    ...SMALL,
+    x: { label: "Observations' distance from the mean", domain },
+    y: { label: "Members' average move", domain },
+  };
   const scatters = sets.map((set, k) =>
     lineChart({ title: SHIFT_NAMES[k + 1], ...frame, series: [{ name: "points", ...set, style: "points" }] })
   );
   const centres = range(BINS).map((k) => (k + 0.5) * reach / BINS);
   const binOf = (value: number) => Math.min(BINS - 1, Math.floor(value / reach * BINS));
-  const densities = sets.map(({ x, y }, k) => {
+  const grids = sets.map(({ x, y }) => {
     const counts = range(BINS).map(() => range(BINS).fill(0));
     x.forEach((value, point) => counts[binOf(y[point])][binOf(value)]++);
+    return counts;
+  });
+  const color = { label: "Points", domain: [1, Math.max(...grids.flat(2))] as const };
+  const densities = grids.map((counts, k) => {
     const values = counts.map((line) => line.map((count) => count || NaN));
-    return fieldChart({ title: SHIFT_NAMES[k + 1], ...frame, color: "Points", values, xs: centres, ys: centres });
+    return fieldChart({ title: SHIFT_NAMES[k + 1], ...frame, color, values, xs: centres, ys: centres });
   });
   return panels([...scatters, ...densities], { columns: 3 });
 }

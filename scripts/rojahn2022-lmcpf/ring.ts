@@ -14,7 +14,7 @@ import {
   valuesOf,
   weightChart,
 } from "./ensemble_space.ts";
-import { byExperiment, EXPERIMENTS, spreadOrder, TABLE, TABLE_COLUMNS } from "./settings.ts";
+import { byExperiment, EXPERIMENTS, LEGEND, spreadOrder, TABLE, TABLE_COLUMNS } from "./settings.ts";
 
 const LMCPF: Method = { name: "lmcpf" };
 /** The forecast ensembles of each run that are analysed again. One has only 40 points. */
@@ -70,7 +70,7 @@ const skill: Section<SizeName> = {
       "Stand-in L: innovations, and errors against the truth.",
       ringTable({ ...main, ...others }),
     );
-    study.figure("fig9-ring", "Stand-in L: forecasts from every tenth cycle.", ringForecastCharts(main));
+    study.figure("fig9-ring", "Stand-in L: the scores of forecasts from every tenth cycle.", ringForecastCharts(main));
 
     study.claim(
       "6",
@@ -100,7 +100,11 @@ const settings: Section<SizeName> = {
       ) => [k + 2, ...row, brief(spreads[k]), brief(meanOver(found[k], (run) => run.rmse.forecast))]),
     });
     const charts = spreadCharts(byExperiment(found.map(([run]) => run.spreads)), "L");
-    study.figure("fig8-ring", "Stand-in L, observed at every step: the spread under the settings of table 1.", charts);
+    study.figure(
+      "fig8-ring",
+      `Stand-in L, observed at every step: the spread under the settings of table 1. ${LEGEND}`,
+      charts,
+    );
     study.claim("9a", spreadOrder(spreads));
   },
 };

@@ -16,8 +16,11 @@ export const EXPERIMENTS = TABLE.map(([kernelFactor, posteriorFactor, mostJitter
   { name: "lmcpf", kernelFactor, posteriorFactor, mostJitter, jitterUpTo }
 ));
 
+/** A sentence for the caption of a figure whose series are named by {@linkcode byExperiment}. */
+export const LEGEND = "The legend gives kappa, kappa post, c1 and rho1.";
+
 export function byExperiment<T>(items: T[]): Named<T> {
-  return Object.fromEntries(items.map((item, k) => [`Experiment ${k + 2}`, item]));
+  return Object.fromEntries(items.map((item, k) => [`Experiment ${k + 2}: ${TABLE[k].join(", ")}`, item]));
 }
 
 /** Whether the spreads of experiments 2 to 7 follow kappa post and rho1. */

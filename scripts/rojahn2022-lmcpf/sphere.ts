@@ -1,6 +1,6 @@
 /** The LMCPF on stand-in G. */
 import { mean, quantile } from "@sextant/sextant";
-import { type Figure, histogram, panels } from "@sextant/sextant/plot";
+import { type Figure, histogram, panels, type Series } from "@sextant/sextant/plot";
 import { brief, listed, type Section, type Study } from "@sextant/sextant/report";
 import {
   levelMeanRatio,
@@ -29,7 +29,7 @@ import { GRID_LEVELS, type SphereResult } from "../potthast2019-lapf/sphere_job.
 import type { Innovations } from "../potthast2019-lapf/sphere_scores.ts";
 import { MONTH_CAPTION, monthTable, scored, steadySpread, truthNote } from "../potthast2019-lapf/summaries.ts";
 import { distanceCharts, moveCharts, shiftCharts, valuesOf, weightChart } from "./ensemble_space.ts";
-import { byExperiment, EXPERIMENTS, spreadOrder, TABLE, TABLE_COLUMNS } from "./settings.ts";
+import { byExperiment, EXPERIMENTS, LEGEND, spreadOrder, TABLE, TABLE_COLUMNS } from "./settings.ts";
 
 type Run = Study<SizeName>;
 
@@ -48,7 +48,7 @@ const settings: Section<SizeName> = {
       rows: TABLE.map((row, k) => [k + 2, ...row, brief(spreads[k])]),
     });
     const charts = spreadCharts(byExperiment(runs.map((run) => run.spreads)), "G");
-    study.figure("fig8-week", "Stand-in G: the spread at 500 hPa under the settings of table 1.", charts);
+    study.figure("fig8-week", `Stand-in G: the spread at 500 hPa under the settings of table 1. ${LEGEND}`, charts);
     study.claim("9b", spreadOrder(spreads));
   },
 };
@@ -80,8 +80,8 @@ const analyses: Section<SizeName> = {
     );
     const values = valuesOf(distances.flat(), "decayExponent").filter(Number.isFinite);
     const chart = histogram({
-      title: "The decay of the eigenvalues of A",
-      x: "Fitted nu",
+      title: "The decay of the eigenvalues in ensemble space",
+      x: "Fitted exponent nu",
       series: [{ name: "nu", values }],
     });
     study.figure("fig3f", `Stand-in G: the fitted exponent at ${values.length} points of three levels.`, chart);
@@ -95,18 +95,20 @@ const analyses: Section<SizeName> = {
   },
 };
 
+const EQUAL: Series = { name: "No difference", x: [0, 0], y: [0, 1000], style: "dashed", color: "black" };
+
 /** Profiles of T: how many observations pass and how far off they are, as percentages above those of `base`. */
 function relativeCharts(title: string, runs: Named<Innovations[]>, base: Innovations[]): Figure[] {
   const rows = [
-    ["Passed", "forecast", ({ count }: { count: number }) => count],
-    ["o-f RMSE", "forecast", SCORES.RMSE],
-    ["o-a RMSE", "analysis", SCORES.RMSE],
+    ["Observations passed", "forecast", ({ count }: { count: number }) => count],
+    ["First-guess RMSE", "forecast", SCORES.RMSE],
+    ["Analysis RMSE", "analysis", SCORES.RMSE],
   ] as const;
   return rows.map(([label, stage, of]) => {
     const reference = profileOf(base, stage, "T").map(of);
     const excess = (cycles: Innovations[]) =>
       profileOf(cycles, stage, "T").map((tally, k) => 100 * (of(tally) / reference[k] - 1));
-    return profileChart(title, `${label}, difference (%)`, mapValues(runs, excess));
+    return profileChart(title, `${label}, difference (%)`, mapValues(runs, excess), [EQUAL]);
   });
 }
 
@@ -147,11 +149,19 @@ const month: Section<SizeName> = {
     const [narrow] = await weekRuns(study, [{ ...SPHERE_LMCPF, method }], study.sizes.members);
     const [LMCPF, LAPF, LETKF] = await monthRuns(study, [SPHERE_LMCPF, SPHERE_LAPF, SPHERE_LETKF]);
     const runs = { LMCPF, LAPF, LETKF }, week = firstWeek(study, { "kappa = 2.5": LMCPF, "kappa = 1": narrow }, LETKF);
-    study.figure("fig6", "Stand-in G: the LMCPF's temperature innovations against the LETKF's.", week);
+    study.figure(
+      "fig6",
+      "Stand-in G: the LMCPF against the LETKF at the temperature stations, in the observations that pass the first-guess check and in the RMSE from them.",
+      week,
+    );
     const profiles = Object.entries({ LETKF, LAPF }).flatMap(([name, base]) =>
       relativeCharts(`LMCPF against ${name}`, { LMCPF: scored(study, LMCPF) }, scored(study, base))
     );
-    study.figure("fig7", "Stand-in G: temperature innovations over days 8 to 31.", panels(profiles, { columns: 3 }));
+    study.figure(
+      "fig7",
+      "Stand-in G, days 8 to 31: the LMCPF against the other filters at the temperature stations, in the observations that pass the first-guess check and in the RMSE from them.",
+      panels(profiles, { columns: 3 }),
+    );
     study.figure(
       "fig8",
       "Stand-in G: the spread at 500 hPa.",

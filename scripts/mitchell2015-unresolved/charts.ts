@@ -1,0 +1,40 @@
+/** What the figures that compare the methods share. */
+import { type Figure, lineChart, PALETTE, type Series } from "@sextant/sextant/plot";
+import { averaged } from "./cells.ts";
+import type { Method, Scores } from "./jobs.ts";
+
+export const COLORS: Record<Method, string> = {
+  "ETKF": PALETTE[6],
+  "ETKF-TC": PALETTE[1],
+  "ETKF-TV": PALETTE[0],
+  "Additive": PALETTE[5],
+  "EnSRF": PALETTE[3],
+  "Control": "black",
+};
+
+/** A sentence for a caption. */
+export const KEY = "TC treats the model error as constant in time, and TV as varying.";
+
+const TITLES = ["Continuous reanalysis", "Restarted reanalysis"];
+
+/** A series of mean errors with their standard errors. */
+export function errorSeries(method: Method, x: number[], row: Scores[], over?: keyof Scores): Series {
+  const averages = row.map((scores) => averaged(scores, over));
+  const y = averages.map(({ mean }) => mean), error = averages.map(({ standardError }) => standardError);
+  return { name: method, color: COLORS[method], x, y, error, style: "line-points" };
+}
+
+/** The lowest and the highest value drawn, error bars included, with a margin. */
+function extentOf(series: Series[]): [number, number] {
+  const ends = series.flatMap(({ y, error }) =>
+    Array.from(y).flatMap((value, k) => [value - (error?.[k] || 0), value + (error?.[k] || 0)])
+  ).filter(Number.isFinite);
+  const low = Math.min(...ends), high = Math.max(...ends), margin = (high - low) / 20;
+  return [low - margin, high + margin];
+}
+
+/** A chart for each reanalysis, on one vertical scale. */
+export function byReanalysis(both: Series[][], x: string, label: string, height = 220): Figure[] {
+  const y = { label, domain: extentOf(both.flat()) };
+  return both.map((series, k) => lineChart({ title: TITLES[k], x, y, width: 360, height, series }));
+}
