@@ -92,7 +92,8 @@ const fullyObserved: Section<keyof Run["sizes"]> = {
     const known = await cell(study, { rate: 0, start: "truth" });
     study.figure(
       "fig1",
-      "Experiment 1, first repetition: learning the model error covariance Q of Lorenz-96, with all variables observed.",
+      "Experiment 1, first repetition: learning the model error covariance Q of Lorenz-96, " +
+        "with all variables observed.",
       progress(runs[0], 10),
     );
     summary(study, "exp1", "Experiment 1 and our baselines; means over the repetitions.", {

@@ -24,7 +24,8 @@ export const densityMapping: Part = {
       barChart({ x: "Filter", y, categories: NAMES, series: [{ name: y, values }] });
     study.figure(
       "fig3",
-      "The error without and with the density mapping (KDDM): 100 variables, 80 members and h(x) = |x|, with fitted settings.",
+      "The error without and with the density mapping (KDDM): 100 variables, 80 members and h(x) = |x|, " +
+        "with fitted settings.",
       bars("Analysis RMSE", errors),
     );
     study.figure(

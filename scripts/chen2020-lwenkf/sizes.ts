@@ -84,7 +84,8 @@ export const mildSizes: Part = {
     const found = await sweep(study, "mild", COMPARED);
     study.figure(
       "fig1",
-      "Error against ensemble size in the mildly nonlinear set-up of Lorenz-96, with fitted settings. Bars are standard errors.",
+      "Error against ensemble size in the mildly nonlinear set-up of Lorenz-96, with fitted settings. " +
+        "Bars are standard errors.",
       chart(found),
     );
     study.table(
@@ -115,7 +116,8 @@ export const nonlinearSizes: Part = {
     const found = await sweeps(study, COMPARED), [linear, abs, log] = found;
     study.figure(
       "fig2",
-      "Error against ensemble size in the nonlinear set-up of Lorenz-96, for three observation operators h, with fitted settings. Bars are standard errors.",
+      "Error against ensemble size in the nonlinear set-up of Lorenz-96, for three observation operators h, " +
+        "with fitted settings. Bars are standard errors.",
       charts(found),
     );
     study.table(

@@ -111,7 +111,8 @@ function drawAbsolute(study: Run, found: Scores[], day: number): void {
   );
   study.figure(
     "fig7",
-    "Errors on the channel with h(x) = |x| and fitted settings: streamfunction ψ, potential vorticity q, and winds u and v in 10 m/s.",
+    "Errors on the channel with h(x) = |x| and fitted settings: streamfunction ψ, potential vorticity q, " +
+      "and winds u and v in 10 m/s.",
     panels(series),
   );
   const shown = runs.flatMap(({ name, shown }) => shown ? [{ name, ...shown }] : []);

@@ -156,7 +156,8 @@ export const plankton: Part = {
       });
     study.figure(
       "fig3",
-      "Plankton model: the phytoplankton P in one synthetic twin, which stands in for the satellite data. The noise is the model's, in P.",
+      "Plankton model: the phytoplankton P in one synthetic twin, which stands in for the satellite data. " +
+        "The noise is the model's, in P.",
       panels([0, 1, 2].flatMap((k) => NOISES.map((noise, n) => chart(groups[n][k], noise)))),
     );
     study.table("fig3-values", "Plankton model on synthetic data: root-mean-square differences in log P.", {

@@ -47,8 +47,8 @@ function drawMembers(study: Study<SizeName>, { ends }: MonteCarloForecast): void
       members.map((member, k) => layerMap(`${name} ${k + 1}, t = ${end * END}`, layerOf(member, layer), 0.2))
     )
   );
-  const caption =
-    "The streamfunction of the first members, in the upper and the lower layer, at the start and the end; contour step 0.2.";
+  const caption = "The streamfunction of the first members, in the upper and the lower layer, " +
+    "at the start and the end; contour step 0.2.";
   study.figure("fig3", caption, panels(maps, { title: "Members of the ensemble", columns: ends[0].members.length }));
 }
 

@@ -21,7 +21,8 @@ async function compareGains(study: Study<SizeName>): Promise<void> {
   const figure = panels(maps, { title: "Kalman gains in the upper layer", columns: STATIONS.length });
   study.figure(
     "fig8",
-    "The gain of each station (dot) from ensembles (MCS) of 100 and 500 members, and from the exact covariance; contour step 0.1.",
+    "The gain of each station (dot) from ensembles (MCS) of 100 and 500 members, " +
+      "and from the exact covariance; contour step 0.1.",
     figure,
   );
   const [small, large] = sampled.map(({ errors }) => mean(errors)), ratio = small / large;
@@ -49,8 +50,10 @@ async function compareUpdates(study: Study<SizeName>): Promise<void> {
   );
   study.figure(
     "fig9",
-    "One update of a zero streamfunction from four stations (dots). The rows are as published with 100 and 500 members, " +
-      "with perturbed observations and 500 members, and by the Kalman filter. The columns are the central estimate, the " +
+    "One update of a zero streamfunction from four stations (dots). " +
+      "The rows are as published with 100 and 500 members, " +
+      "with perturbed observations and 500 members, and by the Kalman filter. " +
+      "The columns are the central estimate, the " +
       "mean and the variance. The contour step is 0.1, and 0.025 for the variance.",
     panels(maps, { title: "The upper layer after one analysis", columns: 3 }),
   );

@@ -101,7 +101,8 @@ const lorenz63: Section<SizeName> = {
     });
     study.figure(
       "fig1",
-      `Lorenz-63: the variance of each level's differences, with one transport plan for the state or one for each variable. ${FLOORS}`,
+      "Lorenz-63: the variance of each level's differences, with one transport plan for the state or one for " +
+        `each variable. ${FLOORS}`,
       decayChart(runs, "variance", [1, 2]),
     );
     levelTable(study, "lorenz63-levels", "Lorenz-63", runs);

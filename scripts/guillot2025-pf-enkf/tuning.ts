@@ -150,7 +150,8 @@ export const changingObservations: Part = {
     const charts = tracks.map((track, k) => trackChart(y, { "PF-EnKF": track }, undefined, titles[k]));
     study.figure(
       "fig10",
-      "The taper's estimated half-width with its 95% band, without inflation, as the observations change in each third of the run. The schedules are ours.",
+      "The taper's estimated half-width with its 95% band, without inflation, " +
+        "as the observations change in each third of the run. The schedules are ours.",
       panels(charts),
     );
   },

@@ -104,7 +104,8 @@ const asynchronous: Section<SizeName> = {
     const figure = panels([...charts(short, outcomes.slice(0, 3)), ...charts(long, outcomes.slice(3))]);
     study.figure(
       "ch5-async",
-      "Stand-in for SPEEDY: errors of wind u and temperature T, with observations every 2 hours. FGAT compares each with the first guess at its own time.",
+      "Stand-in for SPEEDY: errors of wind u and temperature T, with observations every 2 hours. " +
+        "FGAT compares each with the first guess at its own time.",
       figure,
     );
     tabulated(study, "ch5-async-errors", settings, outcomes);

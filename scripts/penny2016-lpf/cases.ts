@@ -219,8 +219,8 @@ export const smoothing: Section<SizeName> = {
     });
     const draw = (id: string, y: string, values: (series: NonNullable<Outcome["series"]>) => number[]) => {
       const series = cases.map(({ name, runs }) => ({ name, y: movingMean(values(runs[0].series!)) }));
-      const caption =
-        `${y} of the LPF by the smoothing of its weights, in the first repetition, as a moving mean over ${WINDOW} cycles.`;
+      const caption = `${y} of the LPF by the smoothing of its weights, in the first repetition, ` +
+        `as a moving mean over ${WINDOW} cycles.`;
       study.figure(id, caption, lineChart({ x: "Cycle", y, width: 700, series }));
     };
     draw("fig8", "Forecast MAE", ({ forecast }) => forecast.map((cycle) => mean(cycle.map(Math.abs))));

@@ -22,7 +22,8 @@ export const errorSweep: Section<SizeName> = {
     const chart = study.full ? fieldChart : heatMap;
     study.figure(
       "fig5",
-      `The mean absolute error (MAE) of the forecast, one run a cell. The LPF is better where the difference is blue. A filter blew up in ${blownUp} cells, which are blank.`,
+      "The mean absolute error (MAE) of the forecast, one run a cell. " +
+        `The LPF is better where the difference is blue. A filter blew up in ${blownUp} cells, which are blank.`,
       panels([
         chart({ ...axes, title: "LETKF", values: baseline, color: "MAE" }),
         chart({
@@ -96,7 +97,8 @@ export const costSweep: Section<SizeName> = {
     );
     study.figure(
       "fig6",
-      "The time of the analyses alone, scaled up from the median of 3 (dense LETKF) or 60 (the others). The dense LETKF forms its whole transform, and the thin one does not.",
+      "The time of the analyses alone, scaled up from the median of 3 (dense LETKF) or 60 (the others). " +
+        "The dense LETKF forms its whole transform, and the thin one does not.",
       panels(charts, { columns: 3 }),
     );
     const [dense, thin, lpf] = filters.map((filter) => {

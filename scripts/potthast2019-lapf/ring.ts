@@ -112,7 +112,8 @@ const skill: Section<SizeName> = {
     const spreads = spreadCharts(mapValues(runs, (own) => finished(own)[0].spreads), "L");
     study.figure(
       "fig5-ring",
-      "Stand-in L: the spread of the first guess, from identical members. RTPP is the relaxation to the prior perturbations.",
+      "Stand-in L: the spread of the first guess, from identical members. " +
+        "RTPP is the relaxation to the prior perturbations.",
       spreads,
     );
     study.figure("fig6-ring", "Stand-in L: the scores of forecasts from every tenth cycle.", ringForecastCharts(runs));

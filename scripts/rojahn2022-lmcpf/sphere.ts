@@ -151,7 +151,8 @@ const month: Section<SizeName> = {
     const runs = { LMCPF, LAPF, LETKF }, week = firstWeek(study, { "kappa = 2.5": LMCPF, "kappa = 1": narrow }, LETKF);
     study.figure(
       "fig6",
-      "Stand-in G: the LMCPF against the LETKF at the temperature stations, in the observations that pass the first-guess check and in the RMSE from them.",
+      "Stand-in G: the LMCPF against the LETKF at the temperature stations, " +
+        "in the observations that pass the first-guess check and in the RMSE from them.",
       week,
     );
     const profiles = Object.entries({ LETKF, LAPF }).flatMap(([name, base]) =>
@@ -159,7 +160,8 @@ const month: Section<SizeName> = {
     );
     study.figure(
       "fig7",
-      "Stand-in G, days 8 to 31: the LMCPF against the other filters at the temperature stations, in the observations that pass the first-guess check and in the RMSE from them.",
+      "Stand-in G, days 8 to 31: the LMCPF against the other filters at the temperature stations, " +
+        "in the observations that pass the first-guess check and in the RMSE from them.",
       panels(profiles, { columns: 3 }),
     );
     study.figure(
