@@ -1,12 +1,33 @@
 /** The section on the density mapping, on a ring of 100 variables. */
 import { mean, sum } from "@sextant/sextant";
-import { barChart, hovmoller, panels, rankHistogram } from "@sextant/sextant/plot";
+import { barChart, type Figure, hovmoller, panels } from "@sextant/sextant/plot";
 import { brief, listed } from "@sextant/sextant/report";
-import { allOf, below, cells, divergences, errorOf, type Part } from "./common.ts";
+import { allOf, below, type Cell, cells, divergences, errorOf, type Part } from "./common.ts";
 import { RANKED_VARIABLES } from "./ring.ts";
 import { tunedOnRing } from "./tuned.ts";
 
 const NAMES = ["LEnKF", "LPF", "LPF, KDDM", "LWEnKF", "LWEnKF, KDDM"];
+
+const RANKS_A_BIN = 3;
+
+/** How often the truth fell in each bin of ranks of one variable, as a multiple of an even share. */
+function frequencies(cell: Cell, variable: number): number[] {
+  const counts = cell[0].ranks![variable].map((_, bin) => sum(cell.map(({ ranks }) => ranks![variable][bin])));
+  return counts.map((count) => count / mean(counts));
+}
+
+function rankCharts(found: Cell[]): Figure {
+  const histograms = found.flatMap((cell, k) =>
+    RANKED_VARIABLES.map((variable, v) => ({ title: `${NAMES[k]}: x${variable}`, values: frequencies(cell, v) }))
+  );
+  const highest = Math.max(1, ...histograms.flatMap(({ values }) => values).filter(Number.isFinite));
+  const y = { label: "Frequency (1 is flat)", domain: [0, Math.ceil(highest)] as const };
+  const charts = histograms.map(({ title, values }) => {
+    const categories = values.map((_, bin) => RANKS_A_BIN * bin), series = [{ name: "ranks", values }];
+    return barChart({ title, x: "Rank of the truth", y, width: 170, height: 120, categories, series });
+  });
+  return panels(charts, { columns: RANKED_VARIABLES.length });
+}
 
 export const densityMapping: Part = {
   gives: ["fig3", "fig4", "fig5", "fig6", "mapping", "6a", "6b", "6c", "6d"],
@@ -41,17 +62,7 @@ export const densityMapping: Part = {
       ) => [NAMES[k], ...[errors[k], errorOf(cell).standardError, dispersion[k]].map(brief), divergences(cell)]),
     });
 
-    const histograms = found.flatMap((cell, k) =>
-      RANKED_VARIABLES.map((variable, v) => {
-        const counts = cell[0].ranks![v].map((_, bin) => sum(cell.map(({ ranks }) => ranks![v][bin])));
-        return rankHistogram(counts, { title: `${NAMES[k]}: x${variable}`, width: 170, height: 120 });
-      })
-    );
-    study.figure(
-      "fig5",
-      "Rank histograms of the analyses of five variables, three ranks to a bin. Each has its own vertical scale.",
-      panels(histograms, { columns: 5 }),
-    );
+    study.figure("fig5", "Rank histograms of the analyses of five variables, three ranks to a bin.", rankCharts(found));
     const color = { label: "Error", domain: [-8, 8] as const };
     const maps = found.map(([first], k) =>
       hovmoller(first.errors!, { title: NAMES[k], y: "Cycle of that stretch", color, diverging: true, width: 240 })

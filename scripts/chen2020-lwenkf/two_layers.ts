@@ -1,6 +1,6 @@
 /** The section on the two-layer channel. */
 import { matrix, mean, quantile } from "@sextant/sextant";
-import { fieldChart, type Figure, lineChart, panels } from "@sextant/sextant/plot";
+import { fieldChart, type Figure, lineChart, PALETTE, panels } from "@sextant/sextant/plot";
 import { listed, type Table } from "@sextant/sextant/report";
 import { type ChannelJob, type ChannelOutcome, FIELDS } from "./channel.ts";
 import { allOf, below, type Part, ratios, type Run, within } from "./common.ts";
@@ -8,6 +8,8 @@ import { channelTrial } from "./jobs.ts";
 import { ON_CHANNEL, OPERATORS, tunedOnChannel } from "./tuned.ts";
 
 const NAMES = ["LEnKF", "LPF", "LWEnKF", "LEnKF, fixed inflation"], LABELS = ["x", "|x|", "ln|x - mean|"];
+/** The colours that the first three have in figures 1 and 2. */
+const COLORS = [PALETTE[2], PALETTE[1], PALETTE[0]];
 const COLUMNS = 64, ROWS = 32, SHOWN_DAY = 250, CHECKED_DAYS = 5;
 
 /** Table 1 by field and filter: RMSE and spread for each operator in turn. */
@@ -100,13 +102,18 @@ function maps(title: string, [psi, q]: number[][], reaches?: number[]): Figure[]
 }
 
 function drawAbsolute(study: Run, found: Scores[], day: number): void {
-  const runs = found.slice(0, 3).map(({ first }, m) => ({ ...first, name: NAMES[m] }));
+  const runs = found.slice(0, 3).map(({ first }, m) => ({ ...first, name: NAMES[m], color: COLORS[m] }));
   const series = FIELDS.map((field, f) =>
     lineChart({
       x: "Day",
       y: { label: `RMSE of ${field}`, log: true },
       width: 440,
-      series: runs.map(({ name, series }) => ({ name, x: series[f].map((_, k) => (k + 1) / 2), y: series[f] })),
+      series: runs.map(({ name, color, series }) => ({
+        name,
+        color,
+        x: series[f].map((_, k) => (k + 1) / 2),
+        y: series[f],
+      })),
     })
   );
   study.figure(

@@ -1,6 +1,6 @@
 /** What the sections share: running each method on the same twins, and summing the runs up. */
 import { type Average, average, mean } from "@sextant/sextant";
-import type { Series } from "@sextant/sextant/plot";
+import { PALETTE, type Series } from "@sextant/sextant/plot";
 import type { Section, Study } from "@sextant/sextant/report";
 import type { Method, Outcome, Trial } from "./jobs.ts";
 
@@ -62,11 +62,13 @@ export function health(one: Cell): (number | string)[] {
   return [effective, percent("failedMinimizations"), percent("failedMaps"), one.runs.length - finished(one).length];
 }
 
+const COLORS: Record<Method["name"], string> = { implicit: PALETTE[0], SIR: PALETTE[1], EnKF: PALETTE[5] };
+
 /** A line for each method, against its number of members. */
 export function bySize(cells: Cell[], point: (one: Cell) => [value: number, error: number]): Series[] {
   return [...new Set(cells.map(({ name }) => name))].map((name) => {
     const own = cells.filter((one) => one.name === name), points = own.map(point);
     const [y, error] = [0, 1].map((k) => points.map((pair) => pair[k]));
-    return { name, x: own.map(({ members }) => members), y, error, style: "line-points" };
+    return { name, color: COLORS[name], x: own.map(({ members }) => members), y, error, style: "line-points" };
   });
 }

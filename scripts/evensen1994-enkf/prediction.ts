@@ -19,7 +19,13 @@ interface Forecasts {
 type Case = readonly [name: string, runs: readonly ErrorForecast[]];
 
 const ENSEMBLES = "MCS is an ensemble of that many members, and n adds model noise.";
-const CASES = `ASDP is the extended Kalman filter's covariance equation, and ASDPs only advects errors. ${ENSEMBLES}`;
+const EQUATIONS = "ASDP is the extended Kalman filter's covariance equation, and ASDPs only advects errors.";
+
+/** What the names of the cases mean, for a caption. */
+function keyOf({ sizes: { probes } }: Study<SizeName>): string {
+  const sampled = probes ? ` Here both are estimated from ${probes} random probes, which makes them noisy.` : "";
+  return `${EQUATIONS}${sampled} ${ENSEMBLES}`;
+}
 
 const varianceAt = (runs: readonly ErrorForecast[], time: number): number =>
   meanOf(runs, (run) => run.variances[time / INTERVAL]);
@@ -61,7 +67,7 @@ function drawCases(study: Study<SizeName>, cases: readonly Case[]): void {
     );
     study.figure(
       id,
-      `${title}; contour step ${steps}. ${field === "estimate" ? ENSEMBLES : CASES}`,
+      `${title}; contour step ${steps}. ${field === "estimate" ? ENSEMBLES : keyOf(study)}`,
       panels(maps, { title, columns: shown.length }),
     );
   }
@@ -84,7 +90,11 @@ function drawCurves(study: Study<SizeName>, cases: readonly Case[]): void {
     lineChart({ title: "The whole range", x: "Time", y: { label, log: true }, series }),
     lineChart({ title: "Up to 0.5", x: "Time", y: { label, domain: [0, 0.5] }, series }),
   ];
-  study.figure("fig6", `The predicted variance against time, averaged over the repetitions. ${CASES}`, panels(charts));
+  study.figure(
+    "fig6",
+    `The predicted variance against time, averaged over the repetitions. ${keyOf(study)}`,
+    panels(charts),
+  );
   study.table("variances", "The mean predicted variance V, and the mean square of the final estimate.", {
     columns: ["Case", ...MAP_TIMES.map((time) => `V(${time})`), "Final mean square"],
     rows: cases.map(([name, runs]) => [

@@ -142,7 +142,9 @@ function errorChart(runs: Named[], estimate: Curve, observations: Curve, label: 
     y: { label, log: true },
     series: [
       { name: "Observations", x: curves.time, y: curves[observations], style: "dashed", color: "black" },
-      ...drawn(runs).map((run) => ({
+      ...drawn(runs).map((run, k, all): Series => ({
+        // The last may lie on the first.
+        style: k > 0 && k === all.length - 1 ? "dashed" : "line",
         name: run.name,
         color: run.color,
         x: run.curves.time,

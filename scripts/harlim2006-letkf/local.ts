@@ -47,7 +47,7 @@ async function lineOf(study: Run, name: string, x: number[], at: (x: number) => 
 
 const medianAt = ({ x, cells }: Line, value: number): number => cells[x.indexOf(value)].median;
 
-function chartOf(label: string, lines: Line[], log: boolean): Figure {
+function chartOf(label: string, lines: Line[]): Figure {
   const series = lines.map(({ name, x, cells }): Series => ({
     name,
     x,
@@ -56,12 +56,12 @@ function chartOf(label: string, lines: Line[], log: boolean): Figure {
     upper: cells.map(({ runs }) => Math.max(...runs)),
     style: "line-points",
   }));
-  return lineChart({ x: label, y: { label: "Analysis RMSE", log }, series });
+  return lineChart({ x: label, y: { label: "Analysis RMSE", log: true }, series });
 }
 
 /** A figure of medians with the range of the runs, and its table. */
-function present(study: Run, id: string, caption: string, label: string, lines: Line[], log = true): void {
-  study.figure(id, `Lorenz-96. ${caption} Lines are medians, and bars span the runs.`, chartOf(label, lines, log));
+function present(study: Run, id: string, caption: string, label: string, lines: Line[]): void {
+  study.figure(id, `Lorenz-96. ${caption} Lines are medians, and bars span the runs.`, chartOf(label, lines));
   study.table(`${id}-runs`, caption, {
     columns: ["Filter", label, "Median", "Root mean square", "Runs"],
     rows: lines.flatMap(({ name, x, cells }) =>
@@ -187,7 +187,6 @@ const windows: Section<SizeName> = {
       "Analyses every few steps, of observations at every step.",
       "Steps between analyses",
       lines,
-      false,
     );
     const [plain, windowed] = lines.map((line) => steps.slice(1).map((n) => medianAt(line, n)));
     study.claim("6a", {

@@ -21,7 +21,8 @@ const TITLES = ["Continuous reanalysis", "Restarted reanalysis"];
 export function errorSeries(method: Method, x: number[], row: Scores[], over?: keyof Scores): Series {
   const averages = row.map((scores) => averaged(scores, over));
   const y = averages.map(({ mean }) => mean), error = averages.map(({ standardError }) => standardError);
-  return { name: method, color: COLORS[method], x, y, error, style: "line-points" };
+  // A line for the additive method would hide that of the ETKF-TV.
+  return { name: method, color: COLORS[method], x, y, error, style: method === "Additive" ? "points" : "line-points" };
 }
 
 /** The lowest and the highest value drawn, error bars included, with a margin. */

@@ -23,7 +23,7 @@ export const errorSweep: Section<SizeName> = {
     study.figure(
       "fig5",
       "The mean absolute error (MAE) of the forecast, one run a cell. " +
-        `The LPF is better where the difference is blue. A filter blew up in ${blownUp} cells, which are blank.`,
+        `The LPF is better where the difference is blue. A filter blew up in ${blownUp} cells, which have no value.`,
       panels([
         chart({ ...axes, title: "LETKF", values: baseline, color: "MAE" }),
         chart({

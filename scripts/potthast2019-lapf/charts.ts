@@ -34,7 +34,7 @@ export const SCORES = {
 
 export const SCORE_NAMES: Record<keyof typeof SCORES, string> = {
   CRPS: "CRPS",
-  SD: "Standard deviation",
+  SD: "Error's standard deviation",
   RMSE: "RMSE",
   ME: "Mean error",
 };

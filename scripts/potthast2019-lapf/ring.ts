@@ -90,7 +90,7 @@ const skill: Section<SizeName> = {
       "Stand-in L: the members with at least the mean weight, over all points and cycles.",
       barChart({
         title: "Surviving members of 40",
-        width: 560,
+        width: 480,
         x: "Members with at least the mean weight",
         y: "Analysis points (%)",
         categories: range(RING_MEMBERS + 1),
