@@ -1,7 +1,17 @@
 /** Reproduces Bach and Ghil (2021): the model error covariance of Lorenz-96, estimated from the innovations. */
 import { mean } from "@sextant/sextant";
 import { fieldChart, type Figure, lineChart, panels } from "@sextant/sextant/plot";
-import { brief, type Claim, judged, type Paper, reproduce, type Section, type Study } from "@sextant/sextant/report";
+import {
+  asPublished,
+  brief,
+  type Claim,
+  judged,
+  ourCheck,
+  type Paper,
+  reproduce,
+  type Section,
+  type Study,
+} from "@sextant/sextant/report";
 import { BLOCK, leadingExponent, type Outcome, type Setup, trial } from "./bach2021-model-error/jobs.ts";
 
 type Run = Study<"repetitions" | "partialCycles" | "smallCycles">;
@@ -53,6 +63,8 @@ function images(matrices: Record<string, number[][]>): Figure {
   return panels(Object.entries(matrices).map(image), { columns: 3 });
 }
 
+const unfinished = (study: Run) => study.full ? "" : " At the quick size that estimate has not yet converged.";
+
 function summary(study: Run, id: string, caption: string, cells: Record<string, Cell>): void {
   const measures: Record<string, (run: Outcome) => number> = {
     "RMSE of Q, start": ({ errors }) => errors[0],
@@ -78,7 +90,12 @@ const fullyObserved: Section<keyof Run["sizes"]> = {
   async run(study) {
     const runs = await cell(study), frozen = await cell(study, { rate: 0 });
     const known = await cell(study, { rate: 0, start: "truth" });
-    study.figure("fig1", "Experiment 1, first repetition: all variables are observed.", progress(runs[0], 10));
+    study.figure(
+      "fig1",
+      "Experiment 1, first repetition: learning the model error covariance Q of Lorenz-96, " +
+        "with all variables observed.",
+      progress(runs[0], 10),
+    );
     summary(study, "exp1", "Experiment 1 and our baselines; means over the repetitions.", {
       "Estimated": runs,
       "Estimated, error on the truth": await cell(study, { errorOn: "truth" }),
@@ -104,7 +121,9 @@ const partlyObserved: Section<keyof Run["sizes"]> = {
     const whole = await cell(study), runs = await partial(study);
     study.figure(
       "fig2",
-      `The true Q and its final estimates, first repetition. Panel (c) is after ${study.sizes.partialCycles} cycles.`,
+      `The true Q and its final estimates, first repetition. Panel (c) is after ${study.sizes.partialCycles} cycles.${
+        unfinished(study)
+      }`,
       images({
         "(a) True Q": whole[0].truth,
         "(b) All observed": whole[0].estimate,
@@ -125,7 +144,7 @@ const smallError: Section<keyof Run["sizes"]> = {
     study.figure("fig3", "Experiment 3, first repetition: Q is ten times smaller.", progress(first, 100));
     study.figure(
       "fig3-matrices",
-      `Experiment 3: the true Q and its estimate after ${study.sizes.smallCycles} cycles.`,
+      `Experiment 3: the true Q and its estimate after ${study.sizes.smallCycles} cycles.${unfinished(study)}`,
       images({ "True Q": first.truth, "Estimate": first.estimate }),
     );
     summary(study, "exp3", "Experiment 3: Q is ten times smaller.", { Estimated: runs });
@@ -144,7 +163,7 @@ const timeScale: Section<keyof Run["sizes"]> = {
 };
 
 /** A threshold of ours on something that the paper says in words. */
-const ours = (statement: string, full = false): Claim => ({ statement, basis: "ours", standIn: true, full });
+const ours = (statement: string, full = false): Claim => ourCheck(statement, { standIn: true, full });
 
 export const paper: Paper<keyof Run["sizes"]> = {
   id: "bach2021-model-error",
@@ -179,11 +198,7 @@ export const paper: Paper<keyof Run["sizes"]> = {
     "8a": ours("Experiment 3: the final RMSE of Q is under half its starting value.", true),
     "8b": ours("Experiment 3: the entries of the final estimate and of the true Q correlate above 0.9.", true),
     "9": ours("The RMSE of Q takes at least 4 times as many cycles to halve in experiment 3 as in experiment 1.", true),
-    "10": {
-      statement: "The inverse of the leading Lyapunov exponent is within 0.05 of 0.6.",
-      basis: "published",
-      published: 0.6,
-    },
+    "10": asPublished("The inverse of the leading Lyapunov exponent is within 0.05 of 0.6.", 0.6),
   },
   sections: [fullyObserved, partlyObserved, smallError, timeScale],
 };

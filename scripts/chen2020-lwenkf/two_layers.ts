@@ -1,6 +1,6 @@
 /** The section on the two-layer channel. */
 import { matrix, mean, quantile } from "@sextant/sextant";
-import { fieldChart, type Figure, lineChart, panels } from "@sextant/sextant/plot";
+import { fieldChart, type Figure, lineChart, PALETTE, panels } from "@sextant/sextant/plot";
 import { listed, type Table } from "@sextant/sextant/report";
 import { type ChannelJob, type ChannelOutcome, FIELDS } from "./channel.ts";
 import { allOf, below, type Part, ratios, type Run, within } from "./common.ts";
@@ -8,6 +8,8 @@ import { channelTrial } from "./jobs.ts";
 import { ON_CHANNEL, OPERATORS, tunedOnChannel } from "./tuned.ts";
 
 const NAMES = ["LEnKF", "LPF", "LWEnKF", "LEnKF, fixed inflation"], LABELS = ["x", "|x|", "ln|x - mean|"];
+/** The colours that the first three have in figures 1 and 2. */
+const COLORS = [PALETTE[2], PALETTE[1], PALETTE[0]];
 const COLUMNS = 64, ROWS = 32, SHOWN_DAY = 250, CHECKED_DAYS = 5;
 
 /** Table 1 by field and filter: RMSE and spread for each operator in turn. */
@@ -100,27 +102,41 @@ function maps(title: string, [psi, q]: number[][], reaches?: number[]): Figure[]
 }
 
 function drawAbsolute(study: Run, found: Scores[], day: number): void {
-  const runs = found.slice(0, 3).map(({ first }, m) => ({ ...first, name: NAMES[m] }));
+  const runs = found.slice(0, 3).map(({ first }, m) => ({ ...first, name: NAMES[m], color: COLORS[m] }));
   const series = FIELDS.map((field, f) =>
     lineChart({
       x: "Day",
-      y: `RMSE of ${field}`,
+      y: { label: `RMSE of ${field}`, log: true },
       width: 440,
-      series: runs.map(({ name, series }) => ({ name, x: series[f].map((_, k) => (k + 1) / 2), y: series[f] })),
+      series: runs.map(({ name, color, series }) => ({
+        name,
+        color,
+        x: series[f].map((_, k) => (k + 1) / 2),
+        y: series[f],
+      })),
     })
   );
-  study.figure("fig7", "The channel with h(x) = |x|, with fitted settings.", panels(series));
+  study.figure(
+    "fig7",
+    "Errors on the channel with h(x) = |x| and fitted settings: streamfunction ψ, potential vorticity q, " +
+      "and winds u and v in 10 m/s.",
+    panels(series),
+  );
   const shown = runs.flatMap(({ name, shown }) => shown ? [{ name, ...shown }] : []);
   const states = shown.flatMap(({ name, analysis }) => maps(name, analysis));
   study.figure(
     "fig8",
-    `The upper layer on day ${day}.`,
+    `The truth and the analyses of the upper layer on day ${day}: potential vorticity q and streamfunction ψ.`,
     panels([...shown.length ? maps("Truth", shown[0].truth) : [], ...states]),
   );
   const errors = shown.flatMap(({ name, analysis, truth }) =>
     maps(name, analysis.map((field, f) => field.map((value, i) => value - truth[f][i])), [15, 4])
   );
-  study.figure("fig9", `Analysis minus truth in the upper layer on day ${day}.`, panels(errors));
+  study.figure(
+    "fig9",
+    `Analysis minus truth in the upper layer on day ${day}: potential vorticity q and streamfunction ψ.`,
+    panels(errors),
+  );
 }
 
 /** The least mean effective size of the proposal weights, in short runs that do work them out. */

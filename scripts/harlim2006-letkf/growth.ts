@@ -4,13 +4,14 @@ import {
   mean,
   multiplyVector,
   pseudoInverse,
+  range,
   saturatingError,
   saturationExponent,
   tabulate,
 } from "@sextant/sextant";
 import { type Figure, lineChart, panels, type Series } from "@sextant/sextant/plot";
 import { brief, listed, type Section } from "@sextant/sextant/report";
-import { near, type Run, type SizeName, upTo } from "./common.ts";
+import { near, type Run, type SizeName } from "./common.ts";
 import { SPECTRUM_DAYS, type System, TWINS, type Twins } from "./growth_jobs.ts";
 import { twins } from "./jobs.ts";
 
@@ -44,12 +45,12 @@ const geometricMean = (values: number[]) => Math.exp(mean(values.map(Math.log)))
 async function growthOf(study: Run, system: System, pairs: number): Promise<Growth> {
   const parts = pairs >= 4 ? 2 : 1, { interval, lag, skipped } = VIEWS[system], { truncation } = study.sizes;
   const job = { system, pairs: Math.max(2, Math.ceil(pairs / parts)), truncation };
-  const runs = await study.jobs(twins, upTo(parts).map((part) => ({ ...job, seed: study.seed(system, part) })));
-  const saturation = geometricMean(runs.map((run) => run.saturation)), samples = upTo(TWINS[system].samples + 1);
+  const runs = await study.jobs(twins, range(parts).map((part) => ({ ...job, seed: study.seed(system, part) })));
+  const saturation = geometricMean(runs.map((run) => run.saturation)), samples = range(TWINS[system].samples + 1);
   const curves = TWINS[system].exponents.map((exponent, size) => {
     const shares = samples.map((k) => geometricMean(runs.map(({ errors }) => errors[size][k])) / saturation);
     const times = samples.map((k) => k * interval);
-    return { name: `From 1e-${exponent}`, times, shares, rates: [...growthRates(shares, interval, lag)] };
+    return { name: `First error 1e-${exponent}`, times, shares, rates: [...growthRates(shares, interval, lag)] };
   });
   const settled = (key: "shares" | "rates") => curves.flatMap((curve) => curve[key].slice(skipped / interval, -lag));
   return { system, curves, shares: settled("shares"), rates: settled("rates"), runs };
@@ -61,7 +62,7 @@ function meanRate({ shares, rates }: Growth, least: number, most: number): numbe
 
 /** The coefficient of ln²(share) in a parabola through the rates. It is negative for a concave curve. */
 function curvature({ shares, rates }: Growth): number {
-  const used = upTo(shares.length).filter((k) => shares[k] > 0.002 && shares[k] < 0.9);
+  const used = range(shares.length).filter((k) => shares[k] > 0.002 && shares[k] < 0.9);
   const powers = tabulate(used.length, 3, (k, power) => Math.log(shares[used[k]]) ** power);
   return multiplyVector(pseudoInverse(powers), Float64Array.from(used, (k) => rates[k]))[2];
 }
@@ -77,8 +78,9 @@ function chart({ system, curves }: Growth, references: Series[], domain?: [numbe
   const { unit } = VIEWS[system], y = { label: `Growth rate, per ${unit}`, domain };
   const rates = curves.map(({ name, shares, rates }): Series => ({ name, x: shares, y: rates, style: "points" }));
   return panels([
-    lineChart({ x: SHARE, y, width: 380, series: [...rates, ...references] }),
+    lineChart({ title: "Growth rate against size", x: SHARE, y, width: 380, series: [...rates, ...references] }),
     lineChart({
+      title: "Size against time",
       x: unit === "day" ? "Days" : "Time",
       y: SHARE,
       width: 300,
@@ -92,7 +94,11 @@ const ring: Section<SizeName> = {
   async run(study) {
     const growth = await growthOf(study, "ring", study.sizes.ringPairs);
     const published = logLinear("Published λ = -0.22", -0.22, [0.2, 1]);
-    study.figure("fig2.2a", "Error growth in Lorenz-96.", chart(growth, [published], [-0.05, 0.45]));
+    study.figure(
+      "fig2.2a",
+      "Error growth in Lorenz-96. Near saturation the rate is λ times the logarithm of the error's share.",
+      chart(growth, [published], [-0.05, 0.45]),
+    );
     const plateau = meanRate(growth, 5e-5, 1e-3), exponent = saturationExponent(growth.shares, growth.rates);
     study.claim("1a", { measured: plateau, holds: near(plateau, 0.35, 0.04) });
     study.claim("1b", { measured: exponent, holds: near(exponent, -0.22, 0.05) });
@@ -104,7 +110,7 @@ const scalarLaw: Section<SizeName> = {
   gives: ["fig2.3"],
   run(study) {
     const charts = [[0.35, -0.22, 70], [0.044, -0.035, 500]].map(([rate, exponent, days]) => {
-      const shares = upTo(days).map((day) => saturatingError({ rate, exponent, start: 1e-6 }, day));
+      const shares = range(days).map((day) => saturatingError({ rate, exponent, start: 1e-6 }, day));
       const series = [
         { name: "The law", x: shares, y: growthRates(shares, 1) },
         logLinear("λ ln E", exponent, [0.25, 1]),
@@ -117,7 +123,11 @@ const scalarLaw: Section<SizeName> = {
         series,
       });
     });
-    study.figure("fig2.3", "The scalar law of error growth.", panels(charts));
+    study.figure(
+      "fig2.3",
+      "The scalar law of error growth, dE/dt = a E (1 - E^(-λ/a)), and its limit near saturation.",
+      panels(charts),
+    );
   },
 };
 
@@ -152,7 +162,7 @@ const standIns: Section<SizeName> = {
       "Our supplement: error growth in the slow variables of two scales.",
       chart(twoScale, [], [-1, 15]),
     );
-    const published = logLinear("Published, for its own model", -0.035, [0.2, 1]);
+    const published = logLinear("Published λ, for its own model", -0.035, [0.2, 1]);
     study.figure(
       "fig2.2b",
       "Stand-in: error growth on the quasi-geostrophic sphere.",

@@ -11,6 +11,7 @@ import {
   multiplyVector,
   observe,
   pseudoInverse,
+  range,
   sum,
   taperWeight,
   twin,
@@ -19,7 +20,7 @@ import { barChart, fieldChart } from "@sextant/sextant/plot";
 import { brief, listed, type Section } from "@sextant/sextant/report";
 import { mapValues, ringForecastCharts, ringTable, spreadCharts } from "./charts.ts";
 import { ringRun } from "./jobs.ts";
-import { type Method, range } from "./methods.ts";
+import type { Method } from "./methods.ts";
 import { RING_MEMBERS, type RingResult } from "./ring_job.ts";
 import {
   finished,
@@ -89,8 +90,8 @@ const skill: Section<SizeName> = {
       "Stand-in L: the members with at least the mean weight, over all points and cycles.",
       barChart({
         title: "Surviving members of 40",
-        width: 560,
-        x: "Members with w ≥ 1",
+        width: 480,
+        x: "Members with at least the mean weight",
         y: "Analysis points (%)",
         categories: range(RING_MEMBERS + 1),
         series: [
@@ -99,7 +100,7 @@ const skill: Section<SizeName> = {
         ],
       }),
     );
-    const axes = { x: "Analysis member", y: "Forecast member", color: "W", diverging: true };
+    const axes = { x: "Analysis member", y: "Forecast member", color: "Coefficient", diverging: true };
     const transform = fieldChart({
       title: "The LAPF's transform",
       ...axes,
@@ -109,8 +110,13 @@ const skill: Section<SizeName> = {
     study.figure("fig2-ring", "Stand-in L: the transform of one point in the last cycle.", transform);
     study.table("fig3-ring", "Stand-in L: innovations, and errors against the truth.", ringTable(runs));
     const spreads = spreadCharts(mapValues(runs, (own) => finished(own)[0].spreads), "L");
-    study.figure("fig5-ring", "Stand-in L: the spread of the first guess, from identical members.", spreads);
-    study.figure("fig6-ring", "Stand-in L: forecasts from every tenth cycle.", ringForecastCharts(runs));
+    study.figure(
+      "fig5-ring",
+      "Stand-in L: the spread of the first guess, from identical members. " +
+        "RTPP is the relaxation to the prior perturbations.",
+      spreads,
+    );
+    study.figure("fig6-ring", "Stand-in L: the scores of forecasts from every tenth cycle.", ringForecastCharts(runs));
 
     const onTrack = judgedIfFinished(
       particles.map((run) => run.rmse.forecast),
