@@ -7,6 +7,7 @@ import {
   axisOptions,
   type ChartOptions,
   figure,
+  logTicks,
   plotted,
   quantitative,
   rounded,
@@ -40,17 +41,33 @@ export interface FieldOptions extends ColorOptions {
 /** The most cells that a figure holds; a larger field is averaged in blocks. */
 const MOST_CELLS = 8000;
 
-function colorEncoding({ color, diverging }: ColorOptions, values: (number | null)[]): Figure {
-  const { label, log, domain } = axisOptions(color),
-    reach = values.reduce((a: number, b) => Math.max(a, Math.abs(b ?? 0)), 0) || 1;
-  const scale = diverging ? { scheme: "blueorange", domain: domain ?? [-reach, reach] } : { scheme: "viridis", domain };
+/** The values at the two ends of the colour scale. */
+function colorDomain({ color, diverging }: ColorOptions, values: (number | null)[]): readonly [number, number] {
+  const shown = values.filter((value) => value !== null);
+  const low = shown.reduce((a, b) => Math.min(a, b), Infinity),
+    high = shown.reduce((a, b) => Math.max(a, b), -Infinity);
+  const reach = Math.max(-low, high, 0) || 1;
+  return axisOptions(color).domain ?? (diverging ? [-reach, reach] : shown.length ? [low, high] : [1, 1]);
+}
+
+function colorEncoding(options: ColorOptions, values: (number | null)[]): Figure {
+  const { label, log } = axisOptions(options.color), domain = colorDomain(options, values);
+  const ticks = log && logTicks(domain)?.filter((tick) => tick >= domain[0] && tick <= domain[1]);
   return {
     field: "v",
     type: "quantitative",
     title: label,
-    scale: { ...scale, clamp: true, ...log && { type: "log" } },
-    legend: { labelExpr: TICK_LABEL, ...!log && { tickCount: 5 } },
+    scale: { scheme: options.diverging ? "blueorange" : "viridis", domain, clamp: true, ...log && { type: "log" } },
+    legend: { labelExpr: TICK_LABEL, ...ticks ? { values: ticks } : { tickCount: 5 } },
   };
+}
+
+/** The colour of text that can be read on the colour of a value. */
+function inkOn(value: number | null, options: ColorOptions, domain: readonly number[]): string {
+  if (value === null) return "black";
+  const [at, low, high] = [value, ...domain].map(axisOptions(options.color).log ? Math.log : Number);
+  const share = (at - low) / (high - low);
+  return (options.diverging ? Math.abs(share - 0.5) > 0.35 : share < 0.55) ? "white" : "black";
 }
 
 /** Groups the cells of an axis into blocks of `size`, in rising order, each with its edges. */
@@ -97,7 +114,9 @@ export function fieldChart(options: FieldOptions): Figure {
       return { x: x.from, X: x.to, y: y.from, Y: y.to, v: plotted(mean(inside), options.color) };
     })
   ).filter(({ v }) => v !== null);
-  const [x, y] = (["x", "y"] as const).map((key) => quantitative(key, options[key], { nice: false }));
+  const [x, y] = (["x", "y"] as const).map((key) =>
+    quantitative(key, options[key], { nice: false }, Array.from(key === "x" ? xs : ys))
+  );
   const color = colorEncoding(options, values.map(({ v }) => v));
   // A slight overlap hides the seams between cells.
   const cells = {
@@ -159,10 +178,11 @@ export function heatMap(options: HeatMapOptions): Figure {
   const { title, xs, ys, width = Math.min(640, 56 * xs.length), height = Math.min(480, 30 * ys.length) } = options;
   const table = matrixOf(options.values), roomy = width / xs.length >= 40 && height / ys.length >= 16;
   requireShape(table, ys.length, xs.length, "draw a sweep over these settings");
+  const drawn = Array.from(table.data, (value) => plotted(value, options.color)), domain = colorDomain(options, drawn);
   const values = ys.flatMap((y, i) =>
     xs.map((x, j) => {
-      const v = plotted(table.data[i * xs.length + j], options.color);
-      return { x, y, v, text: v === null ? "×" : `${+v.toPrecision(3)}` };
+      const v = drawn[i * xs.length + j];
+      return { x, y, v, ink: inkOn(v, options, domain), text: v === null ? "×" : `${+v.toPrecision(3)}` };
     })
   );
   const axis = (field: "x" | "y", sort: readonly unknown[]) => ({
@@ -172,10 +192,10 @@ export function heatMap(options: HeatMapOptions): Figure {
     title: axisOptions(options[field]).label,
     axis: { labelAngle: 0, labelOverlap: true },
   });
-  const label = (style: object) => ({
-    mark: { type: "text", fontSize: 11, ...style },
-    encoding: { text: { field: "text" } },
-  });
+  const numbers = {
+    mark: { type: "text", fontSize: 11 },
+    encoding: { text: { field: "text" }, color: { field: "ink", scale: null } },
+  };
   return figure({
     title,
     width,
@@ -183,10 +203,8 @@ export function heatMap(options: HeatMapOptions): Figure {
     data: { values },
     encoding: { x: axis("x", xs), y: axis("y", ys.toReversed()) },
     layer: [
-      { mark: "rect", encoding: { fill: colorEncoding(options, values.map(({ v }) => v)) } },
-      ...roomy
-        ? [label({ stroke: "white", strokeWidth: 2.5, strokeJoin: "round", opacity: 0.85 }), label({ color: "black" })]
-        : [],
+      { mark: "rect", encoding: { fill: colorEncoding(options, drawn) } },
+      ...roomy ? [numbers] : [],
     ],
   });
 }

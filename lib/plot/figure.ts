@@ -74,7 +74,7 @@ function evenTicks(low: number, high: number): number[] {
 }
 
 /** Round ticks for a logarithmic axis over these values. */
-function logTicks(values: readonly (number | null)[]): number[] | undefined {
+export function logTicks(values: readonly (number | null)[]): number[] | undefined {
   const powers = values.filter((value) => value! > 0).map((value) => Math.log10(value!));
   const low = powers.reduce((a, b) => Math.min(a, b), Infinity), high = powers.reduce((a, b) => Math.max(a, b), low);
   const decades = high - low, step = Math.ceil(decades / 8);
