@@ -1,5 +1,6 @@
 /** What the figures that compare the methods share. */
-import { type Figure, lineChart, PALETTE, type Series } from "@sextant/sextant/plot";
+import { type Figure, PALETTE, type Series } from "@sextant/sextant/plot";
+import { onOneScale } from "../shared/comparison.ts";
 import { averaged } from "./cells.ts";
 import type { Method, Scores } from "./jobs.ts";
 
@@ -25,17 +26,7 @@ export function errorSeries(method: Method, x: number[], row: Scores[], over?: k
   return { name: method, color: COLORS[method], x, y, error, style: method === "Additive" ? "points" : "line-points" };
 }
 
-/** The lowest and the highest value drawn, error bars included, with a margin. */
-function extentOf(series: Series[]): [number, number] {
-  const ends = series.flatMap(({ y, error }) =>
-    Array.from(y).flatMap((value, k) => [value - (error?.[k] || 0), value + (error?.[k] || 0)])
-  ).filter(Number.isFinite);
-  const low = Math.min(...ends), high = Math.max(...ends), margin = (high - low) / 20;
-  return [low - margin, high + margin];
-}
-
 /** A chart for each reanalysis, on one vertical scale. */
 export function byReanalysis(both: Series[][], x: string, label: string, height = 220): Figure[] {
-  const y = { label, domain: extentOf(both.flat()) };
-  return both.map((series, k) => lineChart({ title: TITLES[k], x, y, width: 360, height, series }));
+  return onOneScale(both.map((series, k) => ({ title: TITLES[k], x, y: label, width: 360, height, series })));
 }

@@ -8,10 +8,12 @@ function verticalAxis({ y }: LineChartOptions): AxisOptions {
   return typeof y === "string" ? { label: y } : y;
 }
 
-/** The ends of an axis that holds every line and point of these charts. */
+/** The ends of an axis that holds every line, point and error bar of these charts. */
 function commonDomain(charts: readonly LineChartOptions[]): AxisOptions["domain"] {
   const { log } = verticalAxis(charts[0]);
-  const values = charts.flatMap(({ series }) => series.flatMap(({ y }) => Array.from(y)));
+  const values = charts.flatMap(({ series }) => series).flatMap(({ y, error }) =>
+    Array.from(y).flatMap((value, k) => error?.[k] && !log ? [value - error[k], value + error[k]] : [value])
+  );
   const heights = values.map((value) => log ? Math.log(value) : value).filter(Number.isFinite);
   const low = heights.reduce((a, b) => Math.min(a, b), Infinity);
   const high = heights.reduce((a, b) => Math.max(a, b), -Infinity);
