@@ -16,6 +16,12 @@ const filters = {
   letkf: S.letkf(local),
   "localized ensrf": S.ensrf(local),
   "enkf with particle inflation": S.enkf({ ...local, inflation: S.particleInflation() }),
+  "enkf with Anderson's inflation": S.enkf({ ...local, inflation: S.andersonInflation() }),
+  "enkf with floored inflation": S.enkf({ ...local, inflation: S.flooredAndersonInflation() }),
+  "etkf with trace inflation": S.estimating({
+    filter: S.etkf({ members: 40 }),
+    estimator: S.innovationTraceInflation(),
+  }),
   "sir, 1000 particles": S.sir({ members: 1000 }),
 };
 for (const [name, filter] of Object.entries(filters)) {

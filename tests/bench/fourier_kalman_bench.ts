@@ -2,7 +2,7 @@ import * as S from "@sextant/sextant";
 
 const switching = S.switchingRossbyWaves(), observations = S.observe({ stride: 15, errorStd: 0.3 });
 const experiment = S.twin({ model: switching, observations, cycles: 200 }).stored();
-for (const make of [S.fourierKalman, S.sdaf, S.rfdkf]) {
+for (const make of [S.fourierKalman, S.sdaf, S.vsdaf, S.rfdkf]) {
   Deno.bench(`${make.name}, 200 cycles of 105 in sets of 15`, () => void experiment.run(make({ stride: 15 })));
 }
 

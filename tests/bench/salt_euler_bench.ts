@@ -19,5 +19,7 @@ const experiment = S.twin({
   observations: S.observe({ everySteps: 20, errorStd: 0.1 }),
   cycles: 25,
 }).stored();
-const filter = S.temperedSir({ members: 50, correlation: 0.99, moved: "duplicates" });
-Deno.bench("tempered-sir, Lorenz-63, 50 members, 25 cycles", () => void experiment.run(filter));
+for (const create of [S.temperedSir, S.jitteredSir]) {
+  const filter = create({ members: 50, correlation: 0.99, moved: "duplicates" });
+  Deno.bench(`${filter.settings.name}, Lorenz-63, 50 members, 25 cycles`, () => void experiment.run(filter));
+}

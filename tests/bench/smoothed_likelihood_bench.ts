@@ -4,6 +4,9 @@ const random = new S.Random(1), advection = S.stochasticAdvection();
 const gauges = S.twin({ model: advection, observations: S.observe({ stride: 32, errorStd: 0.6 }), cycles: 5 }).stored();
 const smoothed = S.smoothedSir({ members: 400, likelihood: S.randomFieldLikelihood({ length: 0.55 }) });
 Deno.bench("smoothed-sir with CRPS, 5 cycles of 2048 x 400", () => void gauges.run(smoothed, { scores: ["crps"] }));
+const likelihoodAnywhere = S.scatteredSmoothedLikelihood({ length: 0.55, basisStd: 0.1 });
+const scattered = S.smoothedSir({ members: 400, likelihood: likelihoodAnywhere });
+Deno.bench("smoothed-sir for scattered places, 5 cycles of 2048 x 400", () => void gauges.run(scattered));
 Deno.bench("fourier-kalman, 5 cycles of 2048", () => void gauges.run(S.fourierKalman({ stride: 32 })));
 
 const twoScales = S.lorenz96Superposed(), states = random.normals(twoScales.size, 12);

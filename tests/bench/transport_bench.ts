@@ -16,6 +16,11 @@ for (const model of [S.doubleWell(), S.stochasticLorenz63({ scheme: "euler-maruy
 }
 
 const experiment = S.twin({ model: S.doubleWell(), observations: S.observe({ errorStd: 0.8 }), cycles: 20 }).stored();
-for (const filter of [S.multilevelEtpf({ members: 10_000, levels: 7 }), S.scalarGridFilter({ lower: -5, upper: 5 })]) {
+const filters = [
+  S.etpf({ members: 10_000 }),
+  S.multilevelEtpf({ members: 10_000, levels: 7 }),
+  S.scalarGridFilter({ lower: -5, upper: 5 }),
+];
+for (const filter of filters) {
   Deno.bench(`${filter.settings.name}, 20 cycles`, { group: "double well" }, () => void experiment.run(filter));
 }
