@@ -84,27 +84,52 @@ import { copy } from "../vector/blas";
   writeTurned(whole, true, to, part, re, im, cosine(root), sine(root));
 }
 
-/** Any odd radix. Outputs k and radix - k share their sums; `unit` is the offset of the radix's own first root. */
+/** Stores outputs k and radix - k of an odd radix, which are the sum and the difference of an even and an odd part. */
+@inline function writeMirrored(
+  whole: bool, k: i32, radix: i32, to: usize, run: usize, part: usize, roots: usize, turn: usize, evenRe: v128,
+  evenIm: v128, oddRe: v128, oddIm: v128,
+): void {
+  const other = radix - k;
+  writeTimesRoot(whole, to + k * run, part, add(evenRe, oddRe), add(evenIm, oddIm), roots + k * turn);
+  writeTimesRoot(whole, to + other * run, part, sub(evenRe, oddRe), sub(evenIm, oddIm), roots + other * turn);
+}
+
+/** Any odd radix. Outputs k and k + 1 share their loads; `unit` is the offset of the radix's own first root. */
 @inline function butterflyOdd(
   whole: bool, radix: i32, unit: usize, from: usize, gap: usize, to: usize, run: usize, part: usize, roots: usize,
   turn: usize,
 ): void {
   const circle = <usize>radix * unit;
-  for (let k = 0; 2 * k < radix; k++) {
+  let totalRe = read(whole, from), totalIm = read(whole, from + part);
+  for (let a = from + gap, b = from + part - gap; a < b; a += gap, b -= gap) {
+    totalRe = add(add(read(whole, a), read(whole, b)), totalRe);
+    totalIm = add(add(read(whole, a + part), read(whole, b + part)), totalIm);
+  }
+  write(whole, to, part, totalRe, totalIm);
+  for (let k = 1; 2 * k < radix; k += 2) {
     let evenRe = read(whole, from), evenIm = read(whole, from + part), oddRe = splat(0), oddIm = splat(0);
-    let angle: usize = 0;
-    for (let j = 1; 2 * j < radix; j++) {
-      angle += k * unit;
+    let nextEvenRe = evenRe, nextEvenIm = evenIm, nextOddRe = oddRe, nextOddIm = oddIm;
+    let angle: usize = 0, nextAngle: usize = 0;
+    const step = k * unit, nextStep = step + unit;
+    for (let a = from + gap, b = from + part - gap; a < b; a += gap, b -= gap) {
+      angle += step, nextAngle += nextStep;
       if (angle >= circle) angle -= circle;
-      const c = v128.load64_splat(roots + angle), s = v128.load64_splat(roots + angle, 8);
-      const a = from + j * gap, b = from + (radix - j) * gap;
-      const ar = read(whole, a), ai = read(whole, a + part), br = read(whole, b), bi = read(whole, b + part);
-      evenRe = fma(c, add(ar, br), evenRe), evenIm = fma(c, add(ai, bi), evenIm);
-      oddRe = fnma(s, sub(ai, bi), oddRe), oddIm = fma(s, sub(ar, br), oddIm);
+      if (nextAngle >= circle) nextAngle -= circle;
+      const ar = read(whole, a), br = read(whole, b), sumRe = add(ar, br), gapRe = sub(ar, br);
+      const ai = read(whole, a + part), bi = read(whole, b + part), sumIm = add(ai, bi), gapIm = sub(ai, bi);
+      const c = cosine(roots + angle);
+      evenRe = fma(c, sumRe, evenRe), evenIm = fma(c, sumIm, evenIm);
+      const nextC = cosine(roots + nextAngle);
+      nextEvenRe = fma(nextC, sumRe, nextEvenRe), nextEvenIm = fma(nextC, sumIm, nextEvenIm);
+      const s = sine(roots + angle);
+      oddRe = fnma(s, gapIm, oddRe), oddIm = fma(s, gapRe, oddIm);
+      const nextS = sine(roots + nextAngle);
+      nextOddRe = fnma(nextS, gapIm, nextOddRe), nextOddIm = fma(nextS, gapRe, nextOddIm);
     }
-    writeTimesRoot(whole, to + k * run, part, add(evenRe, oddRe), add(evenIm, oddIm), roots + k * turn);
-    const other = radix - k;
-    if (k) writeTimesRoot(whole, to + other * run, part, sub(evenRe, oddRe), sub(evenIm, oddIm), roots + other * turn);
+    writeMirrored(whole, k, radix, to, run, part, roots, turn, evenRe, evenIm, oddRe, oddIm);
+    if (2 * (k + 1) < radix) {
+      writeMirrored(whole, k + 1, radix, to, run, part, roots, turn, nextEvenRe, nextEvenIm, nextOddRe, nextOddIm);
+    }
   }
 }
 
