@@ -2,6 +2,8 @@
 import { bytes, fma, get, getInt, loadLanes, put, splat, storeLanes, total } from "../simd";
 import { dot, fill } from "../vector/blas";
 
+export { mergeTriples, multiplyTriples, toStrips } from "./tapered_triples";
+
 /** The inner product of row i of `a` with each listed row of `b`, times its weight. Four share the loads of `a`. */
 export function products(
   begin: i32, end: i32, _work: usize, members: i32, starts: usize, indices: usize, weights: usize, a: usize, b: usize,

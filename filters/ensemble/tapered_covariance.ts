@@ -5,7 +5,7 @@ import { NumericalError } from "../../lib/errors.ts";
 import { addScaled, type Matrix, scaleRows, temporary, temporaryCopy } from "../../lib/math/matrix.ts";
 import { multiply } from "../../lib/math/product.ts";
 import { taperedCovarianceKernels } from "../../lib/wasm/built/tapered_covariance.ts";
-import { input, output, resident, scoped, scratch } from "../../lib/wasm/memory.ts";
+import { input, output, reserve, resident, scoped, scratch } from "../../lib/wasm/memory.ts";
 import { parallel } from "../../lib/wasm/threads.ts";
 
 /** A sparse matrix, laid out as the {@linkcode Neighbours} that it came from. */
@@ -16,6 +16,10 @@ export interface Tapered {
 }
 
 const MOST_ITERATIONS = 2000;
+/** Rows are merged in threes only if that leaves at most this share of their entries. A third is the least. */
+const MERGED_SHARE = 0.5;
+/** As in asm/analysis/tapered_triples.ts. */
+const STRIP_WIDTH = 6;
 
 function taskOf({ starts, indices }: Pick<Tapered, "starts" | "indices">, columns: number) {
   const items = starts.length - 1;
@@ -43,6 +47,27 @@ export function multiplyTapered(a: Tapered, x: Matrix, out: Matrix): Matrix {
   return out;
 }
 
+/**
+ * A function that writes the product of a square `a` and `x` to `out`, until the scope ends. It is faster than
+ * {@linkcode multiplyTapered} where successive rows belong to neighbouring places, as on a grid or along a track.
+ */
+export function repeatedProduct(a: Tapered): (x: Matrix, out: Matrix) => void {
+  const { mergeTriples, multiplyTriples, toStrips } = taperedCovarianceKernels(), size = a.starts.length - 1;
+  const items = Math.ceil(size / 3), room = Math.floor(MERGED_SHARE * a.indices.length);
+  const triples = [reserve((items + 1) / 2), reserve(room / 2), reserve(3 * room)] as const;
+  const merged = scoped(() =>
+    mergeTriples(size, input(a.starts), input(a.indices), input(a.values), room, reserve(size / 2), ...triples)
+  );
+  if (!merged) return (x, out) => void multiplyTapered(a, x, out);
+  return ({ columns, data }, out) =>
+    scoped(() => {
+      const strips = reserve(size * (columns + STRIP_WIDTH));
+      const task = { items, cost: 1 + 0.3 * columns * room / items, work: 3 * STRIP_WIDTH };
+      toStrips(size, columns, input(data), strips);
+      parallel(multiplyTriples, task, size, columns, ...triples, strips, output(out.data));
+    });
+}
+
 function columnDots(a: Matrix, b: Matrix): Float64Array {
   const dots = new Float64Array(a.columns);
   scoped(() => taperedCovarianceKernels().columnDots(a.rows, a.columns, input(a.data), input(b.data), output(dots)));
@@ -59,9 +84,14 @@ function addColumns(a: Matrix, factors: Float64Array, b: Matrix, out: Matrix): v
  * each column's residual, in units of the errors, has fallen to `tolerance` of its start.
  */
 export function solveTapered(a: Tapered, errors: Covariance, b: Matrix, tolerance: number): Matrix {
+  const solution = temporary(b.rows, b.columns);
+  return scoped(() => conjugateGradients(a, errors, b, tolerance, solution));
+}
+
+function conjugateGradients(a: Tapered, errors: Covariance, b: Matrix, tolerance: number, solution: Matrix): Matrix {
   const { rows, columns } = b, precisions = errors.variances.map((variance) => 1 / variance);
   const correlated = errors.diagonal ? undefined : temporaryCopy(errors.dense());
-  const solution = temporary(rows, columns), image = temporary(rows, columns), spare = temporary(rows, columns);
+  const image = temporary(rows, columns), spare = temporary(rows, columns), product = repeatedProduct(a);
   const scaled = (x: Matrix, factors: Float64Array) => {
     spare.data.set(x.data);
     return scaleRows(spare, factors);
@@ -73,7 +103,7 @@ export function solveTapered(a: Tapered, errors: Covariance, b: Matrix, toleranc
   for (let iteration = 0; iteration < MOST_ITERATIONS; iteration++) {
     const done = Array.from(squares, (square, j) => square <= tolerance ** 2 * first[j]);
     if (done.every(Boolean)) return solution;
-    multiplyTapered(a, direction, image);
+    product(direction, image);
     addScaled(
       image,
       correlated ? multiply(correlated, direction, { out: spare }) : scaled(direction, errors.variances),
