@@ -5,6 +5,8 @@ import { add, bytes, fma, get, getInt, mul, put, splat, sub, total } from "../si
 import { affine, dot, scale } from "../vector/blas";
 import { mapRow } from "./density_mapping";
 
+export { drawParents, gaussianDensities } from "./scalar_weights";
+
 /** Multiplies one domain's weights by share density + (1 - share), and makes them sum to 1. */
 @inline function reweigh(members: i32, weights: usize, densities: usize, share: f64): void {
   const a = splat(share), rest = splat(1 - share), last = members - 1;
@@ -28,21 +30,33 @@ import { mapRow } from "./density_mapping";
   return total(sums) + (members & 1 ? get(weights, members - 1) * odd * odd : 0);
 }
 
-/** Writes drawn (x[parent] - mean) + kept (x - mean) to `out`, and returns its sum of squares. */
-@inline function blend(members: i32, x: usize, parents: usize, mean: f64, drawn: f64, kept: f64, out: usize): f64 {
+/**
+ * Writes drawn (x[parent] - mean) + kept (x - mean) to `out`, and returns the factor that gives it the weighted variance
+ * of `original`. The two sums share a loop, since each alone would wait on its own last term.
+ */
+@inline function blend(
+  members: i32, x: usize, parents: usize, original: usize, weights: usize, mean: f64, drawn: f64, kept: f64, out: usize,
+): f64 {
   const centre = splat(mean), a = splat(drawn), b = splat(kept), last = members - 1;
-  let sums = splat(0);
+  let sums = splat(0), weightedSums = sums;
   for (let i = 0; i < last; i += 2) {
     const first = x + bytes(getInt(parents, i)), second = x + bytes(getInt(parents, i + 1));
     const copies = sub(v128.load64_lane(second, v128.load64_zero(first), 1), centre);
     const value = fma(a, copies, mul(b, sub(v128.load(x + bytes(i)), centre)));
+    const anomaly = sub(v128.load(original + bytes(i)), centre);
     v128.store(out + bytes(i), value);
     sums = fma(value, value, sums);
+    weightedSums = fma(mul(v128.load(weights + bytes(i)), anomaly), anomaly, weightedSums);
   }
-  if (!(members & 1)) return total(sums);
-  const odd = drawn * (get(x, getInt(parents, last)) - mean) + kept * (get(x, last) - mean);
-  put(out, last, odd);
-  return total(sums) + odd * odd;
+  let squares = total(sums), variance = total(weightedSums);
+  if (members & 1) {
+    const value = drawn * (get(x, getInt(parents, last)) - mean) + kept * (get(x, last) - mean);
+    const anomaly = get(original, last) - mean;
+    put(out, last, value);
+    squares += value * value;
+    variance += get(weights, last) * anomaly * anomaly;
+  }
+  return squares > 0 ? sqrt(variance * last / squares) : 0;
 }
 
 /** Takes one observation's `densities` into the weights of the `count` domains `near` it, each by `share` taper. */
@@ -68,9 +82,8 @@ export function mergeDomains(
     const drawn = taper * meanWeight / whole, kept = (ceiling - taper) / whole;
     for (let r = getInt(starts, domain); r < getInt(starts, domain + 1); r++) {
       const at = bytes(getInt(rows, r) * members), mean = dot(members, original + at, own);
-      const variance = weightedVariance(members, original + at, own, mean);
-      const squares = blend(members, x + at, parents, mean, drawn, kept, work);
-      affine(members, work, 0, squares > 0 ? sqrt(variance * (members - 1) / squares) : 0, mean, x + at);
+      const factor = blend(members, x + at, parents, original + at, own, mean, drawn, kept, work);
+      affine(members, work, 0, factor, mean, x + at);
     }
   }
 }

@@ -1,16 +1,13 @@
 /** Resampling by a Metropolis-Hastings chain through the particles (Dowd 2007; van Leeuwen 2009). */
 import { NumericalError } from "../../lib/errors.ts";
-import type { Random } from "../../lib/math/random.ts";
-import { indicesUpTo, sum } from "../../lib/math/vector.ts";
+import { type Random, takeDraws } from "../../lib/math/random.ts";
+import { sum } from "../../lib/math/vector.ts";
+import { metropolisKernels } from "../../lib/wasm/built/metropolis.ts";
+import { inout, input, output, scoped, scratchIntegers } from "../../lib/wasm/memory.ts";
 
 /** Puts indices in random order, in place. */
 export function shuffleIndices(indices: Int32Array, random: Random): Int32Array {
-  const draws = random.fillUniform(new Float64Array(indices.length));
-  for (let k = indices.length - 1; k > 0; k--) {
-    const other = Math.min(k, Math.floor(draws[k] * (k + 1))), kept = indices[k];
-    indices[k] = indices[other];
-    indices[other] = kept;
-  }
+  scoped(() => metropolisKernels().shuffle(...takeDraws(random, indices.length), indices.length, inout(indices)));
   return indices;
 }
 
@@ -32,15 +29,18 @@ export function metropolisResampling(
 ): Int32Array {
   const total = sum(weights), n = weights.length;
   if (!(total > 0 && total < Infinity)) throw new NumericalError(`Cannot resample: the weights sum to ${total}.`);
-  const order = shuffleIndices(indicesUpTo(n), random), draws = random.fillUniform(new Float64Array(count));
-  const copies = new Int32Array(n), parents = new Int32Array(count);
-  let current = order.find((j) => weights[j] > 0)!;
-  for (let k = 0; k < count; k++) {
-    if (k > 0 && k % n === 0) shuffleIndices(order, random);
-    const candidate = order[k % n];
-    if (draws[k] * weights[current] < weights[candidate]) current = candidate;
-    copies[current]++;
-  }
-  for (let j = 0, k = 0; j < n; j++) for (let copy = 0; copy < copies[j]; copy++) parents[k++] = j;
+  const { runChain, listCopies } = metropolisKernels(), parents = new Int32Array(count);
+  scoped(() => {
+    const order = scratchIntegers(n), copies = input(scratchIntegers(n).fill(0)), given = input(weights);
+    for (let j = 0; j < n; j++) order[j] = j;
+    let current = shuffleIndices(order, random).find((j) => weights[j] > 0)!;
+    const [keyHigh, keyLow, first] = takeDraws(random, count);
+    for (let done = 0; done < count; done += n) {
+      if (done > 0) shuffleIndices(order, random);
+      const steps = Math.min(n, count - done);
+      current = runChain(keyHigh, keyLow, first + done, steps, input(order), given, current, copies);
+    }
+    listCopies(n, copies, count, output(parents));
+  });
   return parents;
 }

@@ -19,11 +19,10 @@ import type { Random } from "../../lib/math/random.ts";
 import { normalCdf } from "../../lib/math/special.ts";
 import { expEach, indicesUpTo, mean } from "../../lib/math/vector.ts";
 import { vectorWeightsKernels } from "../../lib/wasm/built/vector_weights.ts";
-import { input, reserve, scratch, scratchIntegers } from "../../lib/wasm/memory.ts";
+import { inout, input, output, reserve, scoped, scratch, scratchIntegers } from "../../lib/wasm/memory.ts";
 import { parallel } from "../../lib/wasm/threads.ts";
 import { ENSEMBLE_KALMAN, type EnsembleKalmanOptions, LOCALIZED } from "../ensemble/ensemble_kalman.ts";
 import { reportLocalSizes } from "./local_sizes.ts";
-import { survivorsInPlace, systematicResampling } from "./resampling.ts";
 
 /** The options of the filters with a weight for each place. */
 export const VECTOR_WEIGHTS = {
@@ -91,27 +90,36 @@ function single<T extends { select(rows: ArrayLike<number>): T }>(whole: T, k: n
 /** Overwrites what the particles predict of observation `k` with its density given each. */
 function densitiesOf(predicted: Float64Array, batch: Batch, k: number, raw: boolean): Float64Array {
   const { error } = batch, value = batch.values[k], variance = error.covariance.variances[k], n = predicted.length;
-  const centre = mean(predicted), logUnit = raw ? 0 : Math.log(variance) / 2;
-  if (!Number.isFinite(centre)) {
-    throw new NumericalError(`The observation operator gave ${centre} for observation ${k + 1}.`);
-  }
+  const logUnit = raw ? 0 : Math.log(variance) / 2;
   if (error.name === "gaussian") {
-    const peak = logUnit - Math.log(2 * Math.PI * variance) / 2, curvature = 0.5 / variance;
-    for (let j = 0; j < n; j++) predicted[j] = peak - curvature * (value - predicted[j]) * (value - predicted[j]);
-  } else {
-    const errors = { rows: 1, columns: n, data: predicted.map((own) => value - own) };
-    predicted.set(single(error, k).logDensity(errors).map((logDensity) => logDensity + logUnit));
+    const peak = logUnit - Math.log(2 * Math.PI * variance) / 2;
+    const { gaussianDensities } = vectorWeightsKernels();
+    requireFinite(scoped(() => gaussianDensities(n, inout(predicted), value, peak, 0.5 / variance)), k);
+    return predicted;
   }
-  return expEach(predicted, predicted);
+  requireFinite(mean(predicted), k);
+  const errors = { rows: 1, columns: n, data: predicted.map((own) => value - own) };
+  return expEach(single(error, k).logDensity(errors).map((logDensity) => logDensity + logUnit), predicted);
 }
 
-const drawParents = (weights: Float64Array, random: Random): Int32Array =>
-  survivorsInPlace(systematicResampling(weights, random));
+function requireFinite(predicted: number, k: number): void {
+  if (Number.isFinite(predicted)) return;
+  throw new NumericalError(`The observation operator gave ${predicted} for observation ${k + 1}.`);
+}
+
+/** Resamples systematically into `parents`, with survivors in their own slots, and returns the mean weight. */
+export function drawParents(weights: Float64Array, random: Random, parents: Int32Array): number {
+  const n = weights.length, kernel = vectorWeightsKernels().drawParents;
+  const total = scoped(() => kernel(n, input(weights), random.uniform(), output(parents), reserve(n / 2)));
+  if (!(total > 0 && total < Infinity)) throw new NumericalError(`Cannot resample: the weights sum to ${total}.`);
+  return total / n;
+}
 
 function resampleDomains({ domains, weights, original, current }: Cloud, random: Random): void {
   const { rows, starts } = domains, n = weights.columns, from = original.data, to = current.data;
+  const parents = scratchIntegers(n);
   for (let domain = 0; domain < weights.rows; domain++) {
-    const parents = drawParents(row(weights, domain), random.clone());
+    drawParents(row(weights, domain), random.clone(), parents);
     for (let r = starts[domain]; r < starts[domain + 1]; r++) {
       for (let j = 0, first = rows[r] * n; j < n; j++) to[first + j] = from[first + parents[j]];
     }
@@ -150,8 +158,8 @@ function weighSerially(cloud: Cloud, space: Space, context: AnalysisContext, opt
     if (options.update === "resample" || count === 0) continue;
     const scalar = densitiesOf(single(batch.operator, k).apply(current, latest).data, batch, k, raw);
     for (let j = 0; j < n; j++) scalar[j] = share * scalar[j] + (1 - share);
-    parents.set(drawParents(scalar, random));
-    mergeDomains(...reach, ...layout, ...particles, mean(scalar), ceiling, work);
+    const meanWeight = drawParents(scalar, random, parents);
+    mergeDomains(...reach, ...layout, ...particles, meanWeight, ceiling, work);
   }
   const reached = new Uint8Array(weights.rows);
   for (let k = 0; k < near.indices.length; k++) reached[near.indices[k]] = 1;
@@ -181,7 +189,9 @@ export function updateByVectorWeights(
     const cloud = { domains, weights, original: temporaryCopy(current), current };
     if (startingWeights) {
       for (let domain = 0; domain < weights.rows; domain++) weights.data.set(startingWeights, domain * n);
-      selectColumns(cloud.original, drawParents(startingWeights, context.random), current);
+      const parents = scratchIntegers(n);
+      drawParents(startingWeights, context.random, parents);
+      selectColumns(cloud.original, parents, current);
     } else weights.data.fill(1 / n);
     const reached = weighSerially(cloud, space, context, options), sizes = scratch(reached.length);
     reached.forEach((domain, k) => sizes[k] = effectiveSize(row(weights, domain)));
