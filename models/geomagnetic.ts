@@ -56,6 +56,20 @@ interface ImplicitPart {
   noise: Matrix;
 }
 
+/** The matrices of a step, or their transposes. */
+interface Tables<Part> {
+  derivative: Matrix;
+  parts: Part[];
+}
+
+/** A copy in kernel memory, for a series of steps. It must not outlive the enclosing `scoped`. */
+function inKernelMemory<Part extends Omit<ImplicitPart, "walls">>({ derivative, parts }: Tables<Part>): Tables<Part> {
+  return {
+    derivative: temporaryCopy(derivative),
+    parts: parts.map((part) => ({ ...part, solve: temporaryCopy(part.solve), noise: temporaryCopy(part.noise) })),
+  };
+}
+
 /** Solves (W + `spread` Dᵀ W D) new = W old on the inner nodes, with the values ∓`wall` at the two ends. */
 function diffusion({ weights, derivative }: LobattoElement, spread: number, wall: number): Omit<ImplicitPart, "noise"> {
   const size = weights.length, inner = (i: number) => i > 0 && i < size - 1;
@@ -76,7 +90,7 @@ function halves(a: Matrix): Matrix[] {
   return [rowRange(a, 0, a.rows / 2), rowRange(a, a.rows / 2, a.rows)];
 }
 
-function step(derivative: Matrix, parts: ImplicitPart[], dt: number, states: Matrix, draws?: Matrix): void {
+function step({ derivative, parts }: Tables<ImplicitPart>, dt: number, states: Matrix, draws?: Matrix): void {
   const fields = halves(states), [u, b] = fields, like = () => temporary(u.rows, u.columns);
   const slopes = fields.map((field) => multiply(derivative, field, { factor: dt, out: like() }));
   const explicit = fields.map((field, f) => {
@@ -93,7 +107,7 @@ function step(derivative: Matrix, parts: ImplicitPart[], dt: number, states: Mat
  */
 function stepBack(
   derivative: Matrix,
-  flipped: { derivative: Matrix; parts: Omit<ImplicitPart, "walls">[] },
+  flipped: Tables<Omit<ImplicitPart, "walls">>,
   dt: number,
   state: Float64Array,
   vectors: Matrix,
@@ -150,8 +164,9 @@ export function geomagnetic(options: Options<typeof GEOMAGNETIC> = {}): Model {
     advance(states, span, source): void {
       checkDriven(model, states, span, source);
       updating(states, (x) => {
+        const tables = inKernelMemory({ derivative, parts });
         for (let k = 0; k < span.steps; k++) {
-          scoped(() => step(derivative, parts, dt, x, source && nextDraws(source, k * each, each, x.columns)));
+          scoped(() => step(tables, dt, x, source && nextDraws(source, k * each, each, x.columns)));
         }
       });
     },
@@ -161,20 +176,24 @@ export function geomagnetic(options: Options<typeof GEOMAGNETIC> = {}): Model {
       updating(vectors, (x) => stepBack(derivative, flipped, dt, state, x, temporary(each, x.columns)));
     },
   };
-  return withDrawAdjoint(model, (start, draws, { time, steps }) => {
+  return withDrawAdjoint(model, (start, draws, { steps }) => {
     const states = [start], ofStep = (all: Matrix, k: number) => rowRange(all, k * each, (k + 1) * each);
     requireLength(draws, each * steps, "use supplied noise");
-    for (let k = 0; k < steps; k++) {
-      states.push(states[k].slice());
-      model.advance(asColumn(states[k + 1]), { time: time + k * dt, steps: 1, dt }, ofStep(asColumn(draws), k));
-    }
+    requireLength(start, size, "start a path");
+    scoped(() => {
+      const tables = inKernelMemory({ derivative, parts }), state = temporaryCopy(asColumn(start));
+      for (let k = 0; k < steps; k++) {
+        scoped(() => step(tables, dt, state, ofStep(asColumn(draws), k)));
+        states.push(state.data.slice());
+      }
+    });
     function pullBack(given: Matrix): Matrix {
       requireShape(given, size, given.columns, "apply an adjoint");
       const result = matrix(draws.length, given.columns);
       scoped(() => {
-        const vectors = temporaryCopy(given);
+        const vectors = temporaryCopy(given), forward = temporaryCopy(derivative), backward = inKernelMemory(flipped);
         for (let k = steps - 1; k >= 0; k--) {
-          scoped(() => stepBack(derivative, flipped, dt, states[k], vectors, ofStep(result, k)));
+          scoped(() => stepBack(forward, backward, dt, states[k], vectors, ofStep(result, k)));
         }
       });
       return result;

@@ -7,11 +7,12 @@
 import type { Cycle, Estimate, Filter } from "../../lib/core/filter.ts";
 import { residualsOf } from "../../lib/core/observations.ts";
 import { type Options, resolveOptions, settingsOf } from "../../lib/core/options.ts";
-import type { Curvature } from "../../lib/math/curvature.ts";
+import { type Curvature, whitenedCurvature } from "../../lib/math/curvature.ts";
 import { quadraticMapSample, randomMapSample } from "../../lib/math/implicit_maps.ts";
-import { asColumn, column, type Matrix, setColumn } from "../../lib/math/matrix.ts";
-import { along, type CurvedMinimum, newton } from "../../lib/math/newton.ts";
+import { asColumn, column, type Matrix, setColumn, temporary } from "../../lib/math/matrix.ts";
+import { type CurvedMinimum, newton } from "../../lib/math/newton.ts";
 import { dot } from "../../lib/math/vector.ts";
+import { scoped } from "../../lib/wasm/memory.ts";
 import { observedWindow, reportFailures, WINDOW_SEARCH, type WindowCost } from "../variational/window_cost.ts";
 import { additiveNoiseOf } from "./conditioned_noise.ts";
 import { particleFilter, type ParticleOptions, PARTICLES, type ParticleState } from "./particle_filter.ts";
@@ -52,11 +53,19 @@ function sampleBlock(
   keep?: Float64Array[][],
 ): Float64Array {
   const { sightings, costFrom } = observedWindow(cycle), corrections = new Float64Array(particles.columns);
-  let shared: Curvature | undefined, failedMinimizations = 0, failedMaps = 0;
+  let shared: Curvature | undefined, kept: Matrix | undefined;
+  let failedMinimizations = 0, failedMaps = 0;
   let last: { start: Float64Array; cost: WindowCost; minimum?: CurvedMinimum } | undefined;
 
-  function minimize({ objective, curvatureAt, size }: WindowCost): CurvedMinimum {
-    const hessian = options.sharedHessian ? (x: Float64Array) => shared ??= curvatureAt(x) : curvatureAt;
+  /** Every particle multiplies by the shared sensitivity several times, so it stays in kernel memory. */
+  function share(sensitivity: Matrix): Curvature | undefined {
+    kept ??= temporary(sensitivity.rows, sensitivity.columns);
+    kept.data.set(sensitivity.data);
+    return whitenedCurvature(kept);
+  }
+
+  function minimize({ objective, curvatureAt, sensitivityAt, size }: WindowCost): CurvedMinimum {
+    const hessian = options.sharedHessian ? (x: Float64Array) => shared ??= share(sensitivityAt(x)) : curvatureAt;
     return newton(objective, hessian, new Float64Array(size), options);
   }
 
@@ -90,9 +99,13 @@ function sampleBlock(
 }
 
 function meanPath(paths: Float64Array[][], weights: Float64Array): Float64Array[] {
-  return paths[0].map(({ length }, k) =>
-    paths.reduce((total: Float64Array, path, j) => along(total, weights[j], path[k]), new Float64Array(length))
-  );
+  return paths[0].map(({ length }, k) => {
+    const total = new Float64Array(length);
+    paths.forEach((path, j) => {
+      for (let i = 0, state = path[k]; i < length; i++) total[i] += weights[j] * state[i];
+    });
+    return total;
+  });
 }
 
 /**
@@ -114,7 +127,7 @@ export function implicitBlockFilter(options: ImplicitBlockOptions): Filter<Impli
       ...resolved,
       proposal: {
         check: (model) => void additiveNoiseOf(model, "implicit block sampling"),
-        move: (particles, cycle) => sampleBlock(particles, cycle, resolved, paths),
+        move: (particles, cycle) => scoped(() => sampleBlock(particles, cycle, resolved, paths)),
       },
     });
   const plain = keeping();

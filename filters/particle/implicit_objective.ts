@@ -42,6 +42,12 @@ export interface ParticleObjective {
   endOf(x: Float64Array): Float64Array;
 }
 
+/** F over the draws. */
+export interface NoiseObjective extends ParticleObjective {
+  /** The Jacobian G of the whitened predictions. The Gauss-Newton Hessian is I + Gᵀ G. */
+  sensitivityAt(draws: Float64Array): Matrix;
+}
+
 /** The misfit of a batch that is not empty. */
 export function misfitOf(batch: Batch): Misfit {
   const { operator, error: { covariance } } = batch;
@@ -56,11 +62,15 @@ export function misfitOf(batch: Batch): Misfit {
 }
 
 /** F = |z|² / 2 + misfit, over the draws z. The noise may be singular, and need not be additive. */
-export function noiseObjective(driven: DrivenWindow, misfit: Misfit, start: Float64Array): ParticleObjective {
+export function noiseObjective(driven: DrivenWindow, misfit: Misfit, start: Float64Array): NoiseObjective {
   let last: { draws: Float64Array; path: DrivenPath } | undefined;
   function pathOf(draws: Float64Array): DrivenPath {
     if (last?.draws !== draws) last = { draws, path: driven.run(start, draws) };
     return last.path;
+  }
+  function sensitivityAt(draws: Float64Array): Matrix {
+    const { end, pullBack } = pathOf(draws);
+    return transpose(pullBack(transpose(misfit.jacobian(end))));
   }
   return {
     size: driven.size,
@@ -72,10 +82,8 @@ export function noiseObjective(driven: DrivenWindow, misfit: Misfit, start: Floa
       for (let i = 0; i < draws.length; i++) gradient[i] = draws[i] - pull[i];
       return (dot(draws, draws) + dot(residuals, residuals)) / 2;
     },
-    curvatureAt(draws): Curvature | undefined {
-      const { end, pullBack } = pathOf(draws);
-      return whitenedCurvature(transpose(pullBack(transpose(misfit.jacobian(end)))));
-    },
+    sensitivityAt,
+    curvatureAt: (draws) => whitenedCurvature(sensitivityAt(draws)),
     endOf: (draws) => pathOf(draws).end,
   };
 }

@@ -8,13 +8,13 @@ import type { Batch } from "../../lib/core/observations.ts";
 import { joined } from "../../lib/core/window.ts";
 import { asColumn, identity, type Matrix, matrix, rowRange, temporary, temporaryCopy } from "../../lib/math/matrix.ts";
 import { multiply } from "../../lib/math/product.ts";
-import { addTripletProduct, compactTriplets, type Triplets } from "../../lib/math/triplets.ts";
+import { addTripletProduct, compactTriplets, residentTriplets, type Triplets } from "../../lib/math/triplets.ts";
 import { resident, scoped } from "../../lib/wasm/memory.ts";
 import {
   type Misfit,
   misfitOf,
+  type NoiseObjective,
   noiseObjective,
-  type ParticleObjective,
   tolerant,
 } from "../particle/implicit_objective.ts";
 
@@ -43,7 +43,7 @@ export interface Sighting {
 }
 
 /** The cost from one starting state. Its `endOf` gives the whitened residuals of the whole window. */
-export interface WindowCost extends ParticleObjective {
+export interface WindowCost extends NoiseObjective {
   /** The first state, and the state after each step. */
   statesOf(unknowns: Float64Array): Float64Array[];
 }
@@ -88,11 +88,12 @@ export function observedWindow(cycle: Cycle): ObservedWindow {
 
     function forward(draws: Matrix): Float64Array[] {
       const all = new Float64Array(size * (steps.length + 1)), state = temporaryCopy(asColumn(start));
+      const noise = factor && residentTriplets(factor);
       if (root) applyBounds(multiply(root, rowRange(draws, 0, extra), { out: state, keep: 1 }), bounds);
       all.set(state.data);
       steps.forEach((step, k) => {
         model.advance(state, step);
-        if (factor) addTripletProduct(state, factor, ofStep(draws, k), false, shares[k]);
+        if (noise) addTripletProduct(state, noise, ofStep(draws, k), false, shares[k]);
         all.set(applyBounds(state, bounds).data, (k + 1) * size);
       });
       return Array.from({ length: steps.length + 1 }, (_, k) => all.subarray(k * size, (k + 1) * size));
@@ -100,6 +101,7 @@ export function observedWindow(cycle: Cycle): ObservedWindow {
 
     function backward(states: Float64Array[], given: Matrix): Matrix {
       const vectors = temporary(size, given.columns), result = temporary(total, given.columns);
+      const noise = factor && residentTriplets(factor);
       vectors.data.fill(0);
       result.data.fill(0);
       for (let k = steps.length; k >= 0; k--) {
@@ -110,7 +112,7 @@ export function observedWindow(cycle: Cycle): ObservedWindow {
         }
         dropHeldRows(vectors, states[k], bounds);
         if (k === 0) break;
-        if (factor) addTripletProduct(ofStep(result, k - 1), factor, vectors, true, shares[k - 1]);
+        if (noise) addTripletProduct(ofStep(result, k - 1), noise, vectors, true, shares[k - 1]);
         if (k > 1 || root) adjoint(states[k - 1], vectors, steps[k - 1].time, steps[k - 1].dt);
       }
       if (root) multiply(root, vectors, { transposeA: true, out: rowRange(result, 0, extra) });
@@ -122,7 +124,7 @@ export function observedWindow(cycle: Cycle): ObservedWindow {
       latest = states;
       return {
         end: joined(sightings.map(({ misfit, step }) => misfit.residuals(states[step]))),
-        pullBack: (given) => scoped(() => backward(states, given)),
+        pullBack: (given) => scoped(() => backward(states, temporaryCopy(given))),
       };
     }
 

@@ -56,6 +56,7 @@ export function whitenedCurvature(g: Matrix): Curvature | undefined {
   if (g.rows >= g.columns) return curvatureOf(addToDiagonal(columnGram(g), 1));
   const lower = tryCholesky(addToDiagonal(rowGram(g), 1));
   if (!lower) return undefined;
+  let raised: Matrix | undefined;
   function reduced(vector: Float64Array, divide: (seen: Matrix) => Matrix): Float64Array {
     const result = multiplyVector(g, divide(asColumn(multiplyVector(g, vector))).data, { transpose: true });
     for (let i = 0; i < result.length; i++) result[i] = vector[i] - result[i];
@@ -64,10 +65,9 @@ export function whitenedCurvature(g: Matrix): Curvature | undefined {
   return {
     logDeterminant: choleskyLogDeterminant(lower),
     solve: (vector) => reduced(vector, (seen) => solveCholesky(lower, seen)),
-    colour: (draws) =>
-      reduced(
-        draws,
-        (seen) => solveLower(lower, solveLower(addToDiagonal(copyOf(lower), 1), seen), { transpose: true }),
-      ),
+    colour(draws): Float64Array {
+      const shifted = raised ??= addToDiagonal(copyOf(lower), 1);
+      return reduced(draws, (seen) => solveLower(lower, solveLower(shifted, seen), { transpose: true }));
+    },
   };
 }

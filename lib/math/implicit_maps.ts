@@ -89,14 +89,16 @@ export function randomMapSample(
   const size = draws.length, rho = dot(draws, draws), { curvature = unitCurvature() } = centre;
   if (rho === 0) return quadraticMapSample(objective, centre, draws);
   const solved = options.substitute ?? objective, ray = curvature.colour(draws), gradient = zeros(size);
-  const valueAt = (stretch: number) => solved(along(centre.x, stretch, ray), gradient);
+  let latest = centre.x;
+  const valueAt = (stretch: number) => solved(latest = along(centre.x, stretch, ray), gradient);
   // The unknown is the stretch λ / √ρ, which is 1 for a quadratic F with its own Hessian.
   const root = scalarRoot(
     (stretch) => ({ value: valueAt(stretch) - centre.value - rho / 2, slope: dot(gradient, ray) }),
     1,
     { lower: 0, tolerance: 1e-10 * rho + 1e-12 * Math.abs(centre.value) },
   );
-  const step = 1e-5 * root.x, x = along(centre.x, root.x, ray), reached = centre.value + rho / 2 + root.value;
+  // The root is the point last evaluated, and an objective that remembers that array need not run its model again.
+  const step = 1e-5 * root.x, x = latest, reached = centre.value + rho / 2 + root.value;
   const slope = options.finiteDifference ? (valueAt(root.x + step) - valueAt(root.x - step)) / (2 * step) : root.slope;
   const value = options.substitute ? objective(x, gradient) : reached;
   const logJacobian = (size - 1) * Math.log(root.x) + Math.log(rho / slope) - curvature.logDeterminant / 2;

@@ -1,6 +1,6 @@
 /** Sparse matrices as lists of entries. */
 import { tripletsKernels } from "../wasm/built/triplets.ts";
-import { inout, input, scoped } from "../wasm/memory.ts";
+import { inout, input, resident, scoped } from "../wasm/memory.ts";
 import { type Matrix, requireShape } from "./matrix.ts";
 
 /** A matrix whose element (`rowOf[k]`, `columnOf[k]`) is `values[k]`. Entries of one place add up. */
@@ -27,6 +27,11 @@ export function compactTriplets(a: Matrix): Triplets {
   }
   const places = { rowOf: Int32Array.from(rowOf), columnOf: Int32Array.from(columnOf) };
   return { rows: a.rows, columns, ...places, values: Float64Array.from(values) };
+}
+
+/** `a` in kernel memory, for a series of products. It must not outlive the enclosing `scoped`. */
+export function residentTriplets(a: Triplets): Triplets {
+  return { ...a, rowOf: resident(a.rowOf), columnOf: resident(a.columnOf), values: resident(a.values) };
 }
 
 /** Adds `factor` times the product of `a`, or of its transpose, and `b` to `out`. */
