@@ -13,11 +13,20 @@ import type { Batch } from "../../lib/core/observations.ts";
 import { type Options, resolveOptions, settingsOf } from "../../lib/core/options.ts";
 import { boundsOfRows, integrateNested, requireTracers, type TracerModel } from "../../lib/core/tracers.ts";
 import { effectiveSize, normalizeLogWeights } from "../../lib/core/weights.ts";
-
-import { addScaled, copyOf, type Matrix, row, selectColumns, shiftRows, temporaryCopy } from "../../lib/math/matrix.ts";
+import {
+  addScaled,
+  copyOf,
+  type Matrix,
+  row,
+  selectColumns,
+  shiftRows,
+  temporary,
+  temporaryCopy,
+  updating,
+} from "../../lib/math/matrix.ts";
 import type { Random } from "../../lib/math/random.ts";
 import { dot } from "../../lib/math/vector.ts";
-import { scoped } from "../../lib/wasm/memory.ts";
+import { resident, scoped } from "../../lib/wasm/memory.ts";
 import { MEMBERS } from "../ensemble/ensemble_filter.ts";
 import { shiftWeightedMembers, weightMatchedPerturbations } from "../ensemble/weighted_members.ts";
 import { drawFromWeightedGaussian } from "../particle/gaussian_resampling.ts";
@@ -119,15 +128,26 @@ function redraw({ flows, tracers }: NestedEnsemble, lost: number[], { batch, ran
   warn("No particle was near the observed tracers, so they were redrawn about the observations.");
 }
 
-/** Multiplies the weights by the likelihood, and returns the log density of the batch. */
+/** Multiplies the weights by the likelihood, and returns the log density of the batch. It uses up `seen`. */
 function reweigh(state: DrifterHybridState, seen: Matrix, { batch }: AnalysisContext): number {
-  const logWeights = scoped(() => batch.error.logDensity(shiftRows(temporaryCopy(seen), batch.values, -1)));
+  const logWeights = batch.error.logDensity(shiftRows(seen, batch.values, -1));
   const old = state.logWeights, equal = -Math.log(logWeights.length);
   for (let j = 0; j < logWeights.length; j++) logWeights[j] += old ? old[j] : equal;
   const { weights, logTotal } = normalizeLogWeights(logWeights);
   for (let j = 0; j < logWeights.length; j++) logWeights[j] -= logTotal;
   Object.assign(state, { weights, logWeights });
   return logTotal;
+}
+
+/** The estimate, and the weights of the flows, from one copy of the weights in kernel memory. */
+function summarize(
+  { flows, weights }: NestedEnsemble,
+  tracers: Matrix,
+): { estimate: Estimate; flowWeights: Float64Array } {
+  return scoped(() => {
+    const nest = { flows, tracers, weights: resident(weights) }, flowWeights = flowWeightsOf(nest);
+    return { estimate: nestedEstimate(nest, flowWeights), flowWeights };
+  });
 }
 
 function equalize(state: DrifterHybridState): void {
@@ -194,25 +214,31 @@ export function drifterHybrid(options: DrifterHybridOptions): Filter<DrifterHybr
     return estimate;
   }
 
+  function analyzeInScope(state: DrifterHybridState, cycle: Cycle): Estimate {
+    const { operator, values } = cycle.batch, tracers = temporaryCopy(state.tracers);
+    const seen = values.length
+      ? predictionsOf({ ...state, tracers }, operator, temporary(operator.size, tracers.columns))
+      : undefined;
+    const uneven = effectiveSize(state.weights) <= resolved.resampleBelow * state.weights.length;
+    cycle.record("kalmanStep", seen && uneven ? 1 : 0);
+    cycle.record("redrawn", 0);
+    if (seen && uneven) return kalmanStep(state, seen, cycle);
+    const logLikelihood = seen ? reweigh(state, seen, cycle) : 0, { estimate, flowWeights } = summarize(state, tracers);
+    reportBothWeights(state.weights, flowWeights, cycle);
+    return { ...estimate, logLikelihood };
+  }
+
   return {
     settings: settingsOf(DRIFTER_HYBRID, resolved),
     start(start): DrifterHybridState {
       const { flowSize } = requireTracers(start.model, DRIFTER_HYBRID.name, start.prior.mean, start.time);
       return initialNest(start, flowSize, resolved.members, resolved.particles);
     },
-    forecast(state, cycle): Estimate {
-      integrateNested(cycle.model as TracerModel, state, cycle, cycle.random);
-      return nestedEstimate(state, flowWeightsOf(state));
-    },
-    analyze(state, cycle): Estimate {
-      const seen = cycle.batch.values.length ? predictionsOf(state, cycle.batch.operator) : undefined;
-      const uneven = effectiveSize(state.weights) <= resolved.resampleBelow * state.weights.length;
-      cycle.record("kalmanStep", seen && uneven ? 1 : 0);
-      cycle.record("redrawn", 0);
-      if (seen && uneven) return kalmanStep(state, seen, cycle);
-      const logLikelihood = seen ? reweigh(state, seen, cycle) : 0, flowWeights = flowWeightsOf(state);
-      reportBothWeights(state.weights, flowWeights, cycle);
-      return { ...nestedEstimate(state, flowWeights), logLikelihood };
-    },
+    forecast: (state, cycle) =>
+      updating(state.tracers, (tracers) => {
+        integrateNested(cycle.model as TracerModel, { flows: state.flows, tracers }, cycle, cycle.random);
+        return summarize(state, tracers).estimate;
+      }),
+    analyze: (state, cycle) => scoped(() => analyzeInScope(state, cycle)),
   };
 }

@@ -18,10 +18,11 @@ import {
   selectColumns,
   selectRows,
   tabulate,
+  temporary,
 } from "../../lib/math/matrix.ts";
 import { multiply, multiplyVector } from "../../lib/math/product.ts";
 import { indicesUpTo } from "../../lib/math/vector.ts";
-import { requireMemory } from "../../lib/wasm/memory.ts";
+import { requireMemory, resident, scoped } from "../../lib/wasm/memory.ts";
 import { initialMembers } from "../ensemble/ensemble_filter.ts";
 
 /** Flows, and M particles of the tracers in each. */
@@ -83,9 +84,12 @@ const NO_WEIGHT = 1e-290;
 /** The weighted mean within each flow of `values`, which has a column for each particle. */
 export function meansWithinFlows(values: Matrix, nest: NestedEnsemble): Matrix {
   const totals = flowWeightsOf(nest), each = values.columns / totals.length;
-  const sums = Array.from({ length: values.rows }, (_, k) => {
-    const weighted = multiplyElements(asColumn(row(values, k).slice()), asColumn(nest.weights));
-    return sumsWithinFlows(weighted.data, totals.length);
+  const sums = scoped(() => {
+    const weights = asColumn(resident(nest.weights)), weighted = temporary(values.columns, 1);
+    return Array.from({ length: values.rows }, (_, k) => {
+      weighted.data.set(row(values, k));
+      return sumsWithinFlows(multiplyElements(weighted, weights).data, totals.length);
+    });
   });
   return tabulate(
     values.rows,
@@ -120,10 +124,13 @@ export function flattenNestedEnsemble(nest: NestedEnsemble): Matrix {
 }
 
 /** What each particle predicts. An operator that does more than pick out tracers is given one flow at a time. */
-export function predictionsOf(nest: NestedEnsemble, operator: Operator): Matrix {
+export function predictionsOf(
+  nest: NestedEnsemble,
+  operator: Operator,
+  predicted: Matrix = matrix(operator.size, nest.tracers.columns),
+): Matrix {
   const { flows, tracers } = nest, { indices } = operator, each = tracers.columns / flows.columns;
-  if (indices?.every((i) => i >= flows.rows)) return selectRows(tracers, indices.map((i) => i - flows.rows));
-  const predicted = matrix(operator.size, tracers.columns);
+  if (indices?.every((i) => i >= flows.rows)) return selectRows(tracers, indices.map((i) => i - flows.rows), predicted);
   for (let i = 0; i < flows.columns; i++) {
     const seen = operator.apply(wholeStates(nest, i, i + 1));
     for (let k = 0; k < seen.rows; k++) row(predicted, k).set(row(seen, k), i * each);

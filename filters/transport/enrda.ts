@@ -25,6 +25,7 @@ import {
   transpose,
 } from "../../lib/math/matrix.ts";
 import { multiply } from "../../lib/math/product.ts";
+import type { Random } from "../../lib/math/random.ts";
 import { solveSinkhorn } from "../../lib/math/sinkhorn.ts";
 import { firstNonFinite, mean, pick, sum } from "../../lib/math/vector.ts";
 import { type EnsembleFilter, ensembleFilter, MEMBERS } from "../ensemble/ensemble_filter.ts";
@@ -137,10 +138,18 @@ function planFor(costs: Matrix, options: Resolved, context: AnalysisContext): { 
   return plan;
 }
 
+/** Draws of the batch's errors. Gaussian ones are made in kernel memory, which saves three large copies. */
+function errorsInScope({ error }: Batch, count: number, random: Random): Matrix {
+  if (error.name !== "gaussian") return error.sample(count, random);
+  const draws = temporary(error.covariance.size, count);
+  random.fillNormal(draws.data);
+  return error.covariance.colour(draws);
+}
+
 function update(members: Matrix, options: Resolved, context: AnalysisContext): void {
   const { batch, random } = context, { rows: size, columns: count } = members;
   const order = observationOfEach(batch, size), samples = options.observationSamples ?? count;
-  const errors = selectRows(batch.error.sample(samples, random), order, temporary(size, samples));
+  const errors = selectRows(errorsInScope(batch, samples, random), order, temporary(size, samples));
   const perturbed = shiftRows(errors, pick(batch.values, order));
   const { masses, cost } = planFor(costsBetween(members, perturbed), options, context);
   const errorVariance = sum(batch.error.covariance.variances);

@@ -108,14 +108,11 @@ function filterOf({ filter, members, inflation = INFLATION, radius = RADIUS, smo
 }
 
 function score(experiment: Experiment<TwinResult>, method: Method, series = false): Outcome {
-  const forecast: number[][] = [], analysis: number[][] = [];
-  const result = experiment.run(filterOf(method), {
-    onStep(step): void {
-      const errors = (estimate: Float64Array) => Array.from(estimate, (value, i) => value - step.truth![i]);
-      forecast.push(errors(step.forecast.mean));
-      analysis.push(errors(step.analysis.mean));
-    },
-  });
+  // A watcher of the steps would keep the filter from reusing its members' memory.
+  const result = experiment.run(filterOf(method), { keep: true }),
+    { forecastMean, mean: analysisMean, truth } = result.trajectory!;
+  const errorsOf = (means: number[][]) => means.map((state, k) => state.map((value, i) => value - truth[k][i]));
+  const forecast = errorsOf(forecastMean), analysis = errorsOf(analysisMean);
   const averaged = (errors: number[][], f: (error: number) => number) =>
     result.diverged ? NaN : mean(errors.slice(experiment.burnIn).map((cycle) => mean(cycle.map(f))));
   return {
