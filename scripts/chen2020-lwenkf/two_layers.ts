@@ -56,9 +56,14 @@ interface Scores {
   first: ChannelOutcome;
 }
 
-async function scoresOf(study: Run, job: Omit<ChannelJob, "seed">): Promise<Scores> {
+/** All runs go out together, since one alone would leave the other cores idle for much of its analysis. */
+async function scoresOfEach(study: Run, jobs: Omit<ChannelJob, "seed">[]): Promise<Scores[]> {
   const seeds = Array.from({ length: study.sizes.channelRepetitions }, (_, r) => study.seed("channel", r));
-  const runs = await study.jobs(channelTrial, seeds.map((seed) => ({ ...job, seed })));
+  const runs = await study.jobs(channelTrial, jobs.flatMap((job) => seeds.map((seed) => ({ ...job, seed }))));
+  return jobs.map((_, k) => scoresOf(runs.slice(k * seeds.length, (k + 1) * seeds.length)));
+}
+
+function scoresOf(runs: ChannelOutcome[]): Scores {
   const [rmse, spread] = (["rmse", "spread"] as const).map((key) =>
     FIELDS.map((_, f) => mean(runs.map((run) => run[key][f])))
   );
@@ -143,11 +148,8 @@ export const twoLayers: Part = {
     const { days } = study.sizes, shownDay = Math.min(SHOWN_DAY, days), found: Scores[][] = [];
     const run = { columns: COLUMNS, days, droppedDays: Math.min(50, Math.floor(days / 4)), shownDay };
     for (const problem of OPERATORS) {
-      const row: Scores[] = [];
-      for (const method of ON_CHANNEL) {
-        row.push(await scoresOf(study, { ...tunedOnChannel(problem, method), ...run, case: problem }));
-      }
-      found.push(row);
+      const jobs = ON_CHANNEL.map((method) => ({ ...tunedOnChannel(problem, method), ...run, case: problem }));
+      found.push(await scoresOfEach(study, jobs));
     }
     const diverged = found.flat().reduce((count, scores) => count + scores.diverged, 0);
     study.table(
