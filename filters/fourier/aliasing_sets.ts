@@ -1,6 +1,7 @@
 /** A Gaussian over the modes of a ring with no covariance between aliasing sets, and its Kalman steps. */
 import type { Moments } from "../../lib/core/ensemble.ts";
 import { type ModeStep, moveModes } from "../../lib/core/mode_steps.ts";
+import { zeros } from "../../lib/math/allocation.ts";
 import { rootsOfUnity } from "../../lib/math/fft.ts";
 import { aliasingSet, modeCount, modesOfField } from "../../lib/math/fourier_modes.ts";
 import type { Random } from "../../lib/math/random.ts";
@@ -114,7 +115,7 @@ export function updateSets(
 export function gridMoments(state: AliasedGaussian): Moments {
   const { count, stride, waves, kept, modes, variances, blocks } = state, kernels = aliasingSetsKernels();
   // On a small grid an allocation costs as much as a transform, so the two moments share one.
-  const size = sizeOf(state), both = new Float64Array(2 * size);
+  const size = sizeOf(state), both = zeros(2 * size);
   scoped(() => {
     const layout = [count, stride, pitchOf(state), input(waves), input(kept)] as const;
     const mean = output(both), variance = mean + both.byteLength / 2, work = reserve(5 * size);
