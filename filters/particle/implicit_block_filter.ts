@@ -9,10 +9,9 @@ import { residualsOf } from "../../lib/core/observations.ts";
 import { type Options, resolveOptions, settingsOf } from "../../lib/core/options.ts";
 import { type Curvature, whitenedCurvature } from "../../lib/math/curvature.ts";
 import { quadraticMapSample, randomMapSample } from "../../lib/math/implicit_maps.ts";
-import { asColumn, column, type Matrix, setColumn, temporary } from "../../lib/math/matrix.ts";
+import { asColumn, column, type Matrix, setColumn, temporary, updating } from "../../lib/math/matrix.ts";
 import { type CurvedMinimum, newton } from "../../lib/math/newton.ts";
 import { dot } from "../../lib/math/vector.ts";
-import { scoped } from "../../lib/wasm/memory.ts";
 import { observedWindow, reportFailures, WINDOW_SEARCH, type WindowCost } from "../variational/window_cost.ts";
 import { additiveNoiseOf } from "./conditioned_noise.ts";
 import { particleFilter, type ParticleOptions, PARTICLES, type ParticleState } from "./particle_filter.ts";
@@ -127,7 +126,7 @@ export function implicitBlockFilter(options: ImplicitBlockOptions): Filter<Impli
       ...resolved,
       proposal: {
         check: (model) => void additiveNoiseOf(model, "implicit block sampling"),
-        move: (particles, cycle) => scoped(() => sampleBlock(particles, cycle, resolved, paths)),
+        move: (particles, cycle) => updating(particles, (resident) => sampleBlock(resident, cycle, resolved, paths)),
       },
     });
   const plain = keeping();
