@@ -4,35 +4,55 @@
  * A slab is never reused: it is collected with the last of its views, so one that is kept stays valid.
  */
 
-const SLAB = 8192, LONGEST = 1024;
-let slab = new ArrayBuffer(0), used = SLAB, depth = 0;
+/** Slabs of `size` doubles, for vectors up to `longest`. */
+interface Pool {
+  readonly size: number;
+  readonly longest: number;
+  slab: ArrayBuffer;
+  used: number;
+}
+
+const poolOf = (size: number, longest: number): Pool => ({ size, longest, slab: new ArrayBuffer(0), used: size });
+const LARGE = poolOf(8192, 1024), SMALL = poolOf(1024, 256);
+let current: Pool | undefined;
 
 /** A new vector of zeros. */
 export function zeros(length: number): Float64Array {
-  if (depth === 0 || length > LONGEST) return new Float64Array(length);
-  if (used + length >= SLAB) {
-    slab = new ArrayBuffer(8 * SLAB);
-    used = 0;
+  const pool = current;
+  if (!pool || length > pool.longest) return new Float64Array(length);
+  if (pool.used + length >= pool.size) {
+    pool.slab = new ArrayBuffer(8 * pool.size);
+    pool.used = 0;
   }
-  const vector = new Float64Array(slab, 8 * used, length);
-  used += length;
+  const vector = new Float64Array(pool.slab, 8 * pool.used, length);
+  pool.used += length;
   return vector;
 }
 
 /** A new vector with the same values. */
 export function duplicate(values: Float64Array): Float64Array {
-  if (depth === 0) return values.slice();
+  if (!current || values.length > current.longest) return values.slice();
   const copy = zeros(values.length);
   copy.set(values);
   return copy;
 }
 
-/** Runs a computation that makes many short vectors and keeps few, since each one kept holds on to 64 KB. */
-export function pooled<T>(body: () => T): T {
-  depth++;
+function drawingOn<T>(pool: Pool, body: () => T): T {
+  const outer = current;
+  current = pool;
   try {
     return body();
   } finally {
-    depth--;
+    current = outer;
   }
+}
+
+/** Runs a computation that makes many short vectors and keeps few, since each one kept holds on to 64 KB. */
+export function pooled<T>(body: () => T): T {
+  return drawingOn(LARGE, body);
+}
+
+/** The same for one whose vectors may well be kept. Each holds on to 8 KB, unless an outer call is `pooled`. */
+export function pooledSparingly<T>(body: () => T): T {
+  return drawingOn(current ?? SMALL, body);
 }

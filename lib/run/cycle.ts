@@ -5,6 +5,7 @@ import type { Cycle, Estimate, Filter } from "../core/filter.ts";
 import { type Model, variableName } from "../core/model.ts";
 import { type Batch, checkBatch, selectObservations } from "../core/observations.ts";
 import type { Prior } from "../core/prior.ts";
+import { pooledSparingly } from "../math/allocation.ts";
 import { requireLength } from "../math/matrix.ts";
 import { Random } from "../math/random.ts";
 import { firstNonFinite, indicesUpTo } from "../math/vector.ts";
@@ -206,6 +207,16 @@ function* loop(
   }
 }
 
+/** The same steps, each worked out with its short vectors from a pool. */
+function* pooling(steps: Generator<Step>): Generator<Step> {
+  const next = () => steps.next();
+  try {
+    for (let item = pooledSparingly(next); !item.done; item = pooledSparingly(next)) yield item.value;
+  } finally {
+    steps.return(undefined);
+  }
+}
+
 /** Refuses what is not a filter. */
 export function checkFilter(filter: Filter): void {
   const lacking = (["start", "forecast", "analyze"] as const).find((method) => typeof filter?.[method] !== "function");
@@ -230,5 +241,5 @@ export function stepThrough(problem: Problem, filter: Filter, options: StepOptio
   const from = after
     ? { index: after.index, time: after.time, state: structuredClone(after.state) }
     : { index: -1, time, state: filter.start({ model, prior, time, random: random.fork("initial") }) };
-  return loop(problem, filter, from, random.fork("filter"), options.likelihood ?? false);
+  return pooling(loop(problem, filter, from, random.fork("filter"), options.likelihood ?? false));
 }
