@@ -164,7 +164,7 @@ export function proposalLogWeights(
     const b = multiply(gain, whitened(r), { transposeA: true, out: temporary(count, n) });
     multiply(e, seen, { transposeA: true, out: b, keep: 1 });
     const lower = cholesky(gram, gram);
-    const [ofMove, ofR, ofSeen, ofB] = [whitened(moves), r, seen, solveLower(lower, b)].map(columnSquares);
+    const [ofMove, ofR, ofSeen, ofB] = [whitened(moves), r, seen, solveLower(lower, b)].map((a) => columnSquares(a));
     const logWeights = ofMove.map((squares, j) => (ofR[j] + ofSeen[j] - ofB[j] - squares) / 2);
     return { logWeights, logConstant: choleskyLogDeterminant(lower) / 2 };
   });

@@ -6,8 +6,8 @@ import { type Batch, residualsOf } from "../../lib/core/observations.ts";
 import type { Options, Settings } from "../../lib/core/options.ts";
 import { forgetsOldMembers, lastingCopy } from "../../lib/core/recycling.ts";
 import { effectiveSize, hasCollapsed, normalizeLogWeights } from "../../lib/core/weights.ts";
-import { type Matrix, requireLength, selectColumns, temporary, temporaryCopy } from "../../lib/math/matrix.ts";
-import { scoped } from "../../lib/wasm/memory.ts";
+import { type Matrix, matrix, requireLength, selectColumns, temporary, temporaryCopy } from "../../lib/math/matrix.ts";
+import { scoped, scratch } from "../../lib/wasm/memory.ts";
 import { initialMembers, MEMBERS, replaceMembers } from "../ensemble/ensemble_filter.ts";
 import { type Resampler, resamplerOf, type ResamplingName } from "./resampling.ts";
 
@@ -72,11 +72,15 @@ export interface ParticleState {
   correction?: Float64Array;
 }
 
+function logDensities(particles: Matrix, batch: Batch, out?: Float64Array): Float64Array {
+  return scoped(() =>
+    batch.error.logDensity(residualsOf(particles, batch, temporary(batch.values.length, particles.columns)), out)
+  );
+}
+
 /** The density of the batch's own error law. */
 export function observationLikelihood(particles: Matrix, batch: Batch): Float64Array {
-  return scoped(() =>
-    batch.error.logDensity(residualsOf(particles, batch, temporary(batch.values.length, particles.columns)))
-  );
+  return logDensities(particles, batch);
 }
 
 /** Records the effective sample size of the weights, warns if they have collapsed, and returns it. */
@@ -105,7 +109,8 @@ export function reportWeights(weights: Float64Array, context: AnalysisContext): 
  */
 export function particleFilter(settings: Settings, parts: ParticleParts): Filter<ParticleState> {
   const { proposal, rejuvenation, resampleBelow = PARTICLES.options.resampleBelow.default } = parts;
-  const likelihood: Likelihood = parts.likelihood ?? observationLikelihood;
+  const likelihood: Likelihood = parts.likelihood ??
+    ((particles, batch) => logDensities(particles, batch, scratch(particles.columns)));
   const resample = resamplerOf(parts.resampling ?? PARTICLES.options.resampling.default);
 
   /** It runs inside a scope. */
@@ -115,8 +120,15 @@ export function particleFilter(settings: Settings, parts: ParticleParts): Filter
     const logWeights = context.batch.values.length ? likelihood(working, context.batch, space) : new Float64Array(n);
     requireLength(logWeights, n, "weigh the particles");
     for (let j = 0; j < n; j++) logWeights[j] += (old ? old[j] : equal) + (correction ? correction[j] : 0);
-    const { weights, logTotal } = normalizeLogWeights(logWeights), informed = context.batch.values.length || correction;
-    const estimate = { ...moments(working, weights), members, weights, logLikelihood: informed ? logTotal : 0 };
+    const { weights, logTotal } = normalizeLogWeights(logWeights, scratch(n));
+    const informed = context.batch.values.length || correction,
+      kept = lastingCopy(state, matrix(1, n, weights), "weights");
+    const estimate = {
+      ...moments(working, weights),
+      members,
+      weights: kept.data,
+      logLikelihood: informed ? logTotal : 0,
+    };
     state.correction = undefined;
     const size = reportWeights(weights, context);
     // Copies of one particle have equal weights, so the effective size cannot show this collapse.

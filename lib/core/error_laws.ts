@@ -25,8 +25,8 @@ export interface ErrorLaw {
   readonly covariance: Covariance;
   /** `count` draws, as columns. */
   sample(count: number, random: Random): Matrix;
-  /** The log density of each column of `errors`, constants included. */
-  logDensity(errors: Matrix): Float64Array;
+  /** The log density of each column of `errors`, constants included. It may put them in `out`, if that is given. */
+  logDensity(errors: Matrix, out?: Float64Array): Float64Array;
   /** Present if the errors are independent. It overwrites each of `errors` with its own log density. */
   toLogDensities?(errors: Matrix): Matrix;
   /** The law of the listed observations. */
@@ -53,9 +53,9 @@ export function gaussianErrors(covariance: Covariance): ErrorLaw {
     name: "gaussian",
     covariance,
     sample: (count, random) => sampleGaussian(covariance, count, random),
-    logDensity(errors): Float64Array {
+    logDensity(errors, out): Float64Array {
       const constant = covariance.size * Math.log(2 * Math.PI) + covariance.logDeterminant();
-      const result = scoped(() => columnSquares(covariance.whiten(temporaryCopy(errors))));
+      const result = scoped(() => columnSquares(covariance.whiten(temporaryCopy(errors)), out));
       for (let j = 0; j < result.length; j++) result[j] = -(result[j] + constant) / 2;
       return result;
     },

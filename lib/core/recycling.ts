@@ -5,10 +5,12 @@
 import { copyOf, type Matrix } from "../math/matrix.ts";
 import type { Filter } from "./filter.ts";
 
+type Kind = "members" | "weights";
+
 /** Watchers that keep nothing, and the methods of filters that keep no members but their latest. A wrapper has others. */
 const forgetful = new WeakSet<object>();
-/** For each state that may recycle, the last two matrices that it was given. */
-const recent = new WeakMap<object, Matrix[]>();
+/** For each state that may recycle, the last two matrices of each kind that it was given. */
+const recent = new WeakMap<object, Record<Kind, Matrix[]>>();
 
 /** Notes that a filter, as it stands, never looks at members older than its latest. */
 export function forgetsOldMembers<F extends Pick<Filter, "forecast" | "analyze">>(filter: F): F {
@@ -30,12 +32,12 @@ export function mayKeepSteps(watcher?: object): boolean {
 /** Promises that the caller keeps no estimate of this state beyond its cycle. */
 export function allowRecycling(filter: Filter, state: unknown): void {
   if (!forgetful.has(filter.forecast) || !forgetful.has(filter.analyze) || recent.has(state as object)) return;
-  recent.set(state as object, []);
+  recent.set(state as object, { members: [], weights: [] });
 }
 
-/** A lasting copy of `members` for a state: new, or where that is allowed, over the copy before its last. */
-export function lastingCopy(state: object, members: Matrix): Matrix {
-  const copies = recent.get(state);
+/** A lasting copy of `members`, or of their weights, for a state: new, or where that is allowed, over the copy before its last. */
+export function lastingCopy(state: object, members: Matrix, kind: Kind = "members"): Matrix {
+  const copies = recent.get(state)?.[kind];
   if (!copies) return copyOf(members);
   let oldest = copies.length < 2 ? undefined : copies.shift();
   if (oldest?.columns === members.columns) oldest.data.set(members.data);

@@ -1,6 +1,7 @@
 /** Importance weights. */
 import { NumericalError } from "../errors.ts";
 import { zeros } from "../math/allocation.ts";
+import { requireLength } from "../math/matrix.ts";
 import { dot } from "../math/vector.ts";
 import { weightsKernels } from "../wasm/built/weights.ts";
 import { input, output, scoped } from "../wasm/memory.ts";
@@ -15,7 +16,11 @@ import { input, output, scoped } from "../wasm/memory.ts";
  * normalizeLogWeights(Float64Array.of(-2000, -2000)).weights; // 0.5, 0.5
  * ```
  */
-export function normalizeLogWeights(logWeights: Float64Array): { weights: Float64Array; logTotal: number } {
+export function normalizeLogWeights(
+  logWeights: Float64Array,
+  out: Float64Array = zeros(logWeights.length),
+): { weights: Float64Array; logTotal: number } {
+  requireLength(out, logWeights.length, "store weights");
   return scoped(() => {
     const { greatest, normalize } = weightsKernels(), count = logWeights.length, logs = input(logWeights);
     const largest = greatest(count, logs);
@@ -26,8 +31,7 @@ export function normalizeLogWeights(logWeights: Float64Array): { weights: Float6
     if (largest === -Infinity) {
       throw new NumericalError("Every particle has zero weight: none could give these observations.");
     }
-    const weights = zeros(count);
-    return { weights, logTotal: largest + Math.log(normalize(count, logs, largest, output(weights))) };
+    return { weights: out, logTotal: largest + Math.log(normalize(count, logs, largest, output(out))) };
   });
 }
 

@@ -227,8 +227,8 @@ export function selectColumns(
 }
 
 /** The sum of squares of each column. */
-export function columnSquares(a: Matrix): Float64Array {
-  const squares = zeros(checked(a).columns);
-  scoped(() => vectorKernels().columnSquares(a.rows, a.columns, input(a.data), output(squares)));
-  return squares;
+export function columnSquares(a: Matrix, out: Float64Array = zeros(checked(a).columns)): Float64Array {
+  requireLength(out, checked(a).columns, "store sums of squares");
+  scoped(() => vectorKernels().columnSquares(a.rows, a.columns, input(a.data), output(out)));
+  return out;
 }
