@@ -52,7 +52,7 @@ function advance(
   draws: Draws,
 ): void {
   scoped(() => {
-    const task = { items: Math.ceil(columns / TILE), cost: (noiseStd ? 9 : 3.5) * TILE * steps, work: 13 * TILE };
+    const task = { items: Math.ceil(columns / TILE), cost: (noiseStd ? 9 : 3.5) * TILE * steps, work: 12 * TILE };
     const values = Array.isArray(constants) ? [...constants, 0] as const : [0, 0, 0, input(constants.data)] as const;
     parallel(lorenz63Kernels().advance, task, columns, inout(data), steps, dt, ...values, noiseStd, ...draws);
   });

@@ -1,7 +1,8 @@
 // Matrix products.
 //
 // The register tile is 3 rows by 6 columns: nine accumulators, three vectors of B and one broadcast element of A fill
-// the vector registers that V8 has on x86-64. A is read one element at a time, so it may have any strides and a
+// the vector registers that V8 has on x86-64. Edges take 4 by 4 where they can, since fewer than eight
+// accumulators leave the processor waiting. A is read one element at a time, so it may have any strides and a
 // transposed A costs nothing. B and C have contiguous rows.
 import { bytes, fma, loadOne, mul, splat, storeOne } from "../simd";
 import { copy } from "../vector/blas";
@@ -29,6 +30,7 @@ import { copy } from "../vector/blas";
   bRow: usize, beta: f64, c: usize, cRow: usize,
 ): void {
   let s00 = splat(0), s01 = s00, s02 = s00, s10 = s00, s11 = s00, s12 = s00, s20 = s00, s21 = s00, s22 = s00;
+  let s30 = s00, s31 = s00;
   let fromA = a, fromB = b;
   for (let k = depth; k > 0; k--, fromA += aStep, fromB += bRow) {
     const b2 = width == 6 ? v128.load(fromB, 32) : s00;
@@ -44,16 +46,21 @@ import { copy } from "../vector/blas";
       if (width >= 4) s11 = fma(x, b1, s11);
       if (width == 6) s12 = fma(x, b2, s12);
     }
-    if (height == 3) {
+    if (height >= 3) {
       x = element(paired, fromA + 2 * aRow);
       s20 = fma(x, b0, s20);
       if (width >= 4) s21 = fma(x, b1, s21);
       if (width == 6) s22 = fma(x, b2, s22);
     }
+    if (height == 4) {
+      x = element(paired, fromA + 3 * aRow);
+      s30 = fma(x, b0, s30), s31 = fma(x, b1, s31);
+    }
   }
   finish(width, c, s00, s01, s02, alpha, beta);
   if (height >= 2) finish(width, c + cRow, s10, s11, s12, alpha, beta);
-  if (height == 3) finish(width, c + 2 * cRow, s20, s21, s22, alpha, beta);
+  if (height >= 3) finish(width, c + 2 * cRow, s20, s21, s22, alpha, beta);
+  if (height == 4) finish(width, c + 3 * cRow, s30, s31, s31, alpha, beta);
 }
 
 @inline function strip(
@@ -61,6 +68,9 @@ import { copy } from "../vector/blas";
   bRow: usize, beta: f64, c: usize, cRow: usize,
 ): void {
   let left = rows, fromA = a, toC = c;
+  for (; width == 4 && left >= 4 && left != 5; left -= 4, fromA += 4 * aRow, toC += 4 * cRow) {
+    tile(paired, 4, width, depth, alpha, fromA, aRow, aStep, b, bRow, beta, toC, cRow);
+  }
   for (; left >= 3 && left != 4; left -= 3, fromA += 3 * aRow, toC += 3 * cRow) {
     tile(paired, 3, width, depth, alpha, fromA, aRow, aStep, b, bRow, beta, toC, cRow);
   }
@@ -127,8 +137,11 @@ export function symmetricProduct(
 ): void {
   const row = bytes(size);
   for (let j = 0; j < size; j += 6) {
-    const corner = c + bytes(j * size + j);
-    gemm(size - j, min(6, size - j), depth, alpha, a + j * aRow, aRow, aStep, b + bytes(j), bRow, beta, corner, row);
+    // The first four rows need only four columns, which pays when it leaves whole tiles below them.
+    const left = size - j, short = left > 4 && left % 3 == 1 ? 4 : 0, corner = c + bytes(j * size + j);
+    const fromA = a + j * aRow, fromB = b + bytes(j);
+    if (short) gemm(4, 4, depth, alpha, fromA, aRow, aStep, fromB, bRow, beta, corner, row);
+    gemm(left - short, min(6, left), depth, alpha, fromA + short * aRow, aRow, aStep, fromB, bRow, beta, corner + short * row, row);
   }
   mirror(size, c);
 }

@@ -1,14 +1,14 @@
 // Lorenz-63 by the classical Runge-Kutta scheme. A tile of members is copied to `work`, takes every step of the window
 // there, two members to a vector, and is copied back.
 import { add, bytes, fma, fnma, mul, put, splat, sub } from "../simd";
-import { normals, position } from "../random/generator";
+import { addNormalRun, position } from "../random/generator";
 import { copy } from "../vector/blas";
 
 export const TILE = 256;
 const ROW: usize = 2048;
 
-/** The rows of a tile after its state: each member's parameters, the draws, the middle state, and the sums of slopes. */
-const PARAMETERS = 3 * ROW, DRAWS = 6 * ROW, MIDDLE = 7 * ROW, SUMS = 10 * ROW;
+/** The rows of a tile after its state: each member's parameters, the middle state, and the sums of slopes. */
+const PARAMETERS = 3 * ROW, MIDDLE = 6 * ROW, SUMS = 9 * ROW;
 
 /**
  * One step, with each member's own parameters if `varied`. It takes two passes of two stages, since the processor
@@ -47,15 +47,6 @@ function stepVariedTile(count: i32, tile: usize, dt: f64): void {
   stages(count, tile, dt, 0, 0, 0, true);
 }
 
-/** Adding the draws in a pass of their own is faster than one by one. */
-function addNoise(count: i32, state: u64, std: f64, draws: usize, row: usize): void {
-  if (count & 1) put(draws, count, 0);
-  normals(count, state, draws);
-  for (let i: usize = 0; i < bytes(count); i += 16) {
-    v128.store(row + i, add(v128.load(row + i), mul(splat(std), v128.load(draws + i))));
-  }
-}
-
 function loadRows(count: i32, members: i32, from: usize, tile: usize): void {
   for (let i = 0; i < 3; i++) {
     copy(count, from + bytes(i * members), tile + i * ROW);
@@ -65,7 +56,7 @@ function loadRows(count: i32, members: i32, from: usize, tile: usize): void {
 
 /**
  * Advances tiles `begin` to `end`, of TILE members each, in place. `parameters` is 0, or holds a row each of the
- * members' own sigma, rho and beta. `work` holds 13 TILE doubles.
+ * members' own sigma, rho and beta. `work` holds 12 TILE doubles.
  */
 export function advance(
   begin: i32, end: i32, work: usize, members: i32, states: usize, steps: i32, dt: f64, sigma: f64, rho: f64, beta: f64,
@@ -80,7 +71,7 @@ export function advance(
       else stepTile(count, work, dt, sigma, rho, beta);
       for (let i = 0; i < 3 && noiseStd != 0; i++) {
         const state = position(keyHigh, keyLow, firstDraw + (3.0 * step + i) * members + first);
-        addNoise(count, state, noiseStd, work + DRAWS, work + i * ROW);
+        addNormalRun(count, state, noiseStd, work + i * ROW);
       }
     }
     for (let i = 0; i < 3; i++) copy(count, work + i * ROW, states + bytes(i * members + first));

@@ -3,7 +3,7 @@
 //
 // The bits are SplitMix64's (Steele, Lea and Flood 2014). Normal draws use a ziggurat of 1024 layers (Marsaglia and
 // Tsang 2000), in which the layer and the position come from different bits.
-import { bytes, get, mul, put } from "../simd";
+import { add, bytes, get, mul, put, splat } from "../simd";
 import { exp, log } from "../vector/elementary";
 
 export const INCREMENT: u64 = 0x9E3779B97F4A7C15;
@@ -60,21 +60,37 @@ function normalOutsideCore(bits: u64): f64 {
 
 // The inner loops below hold no call, which would make V8 keep their variables on the stack.
 
-/** Writes `count` consecutive standard normal draws, two at a time. */
-export function normals(count: i32, state: u64, out: usize): void {
-  for (const end = out + bytes(count & ~1); out < end; out += 16, state += 2 * INCREMENT) {
+/** Consecutive draws, two at a time: written to `out`, or with `adding`, added to it times `factor`. */
+@inline function normalRun(count: i32, first: u64, adding: bool, factor: f64, out: usize): void {
+  let state = first, at = out;
+  for (const end = out + bytes(count & ~1); at < end; at += 16, state += 2 * INCREMENT) {
     do {
       const a = scramble(state), b = scramble(state + INCREMENT);
       const coreA = v128.load(coreOf(a), CORES), coreB = v128.load(coreOf(b), CORES);
       const x = mul(f64x2(signedPlace(a), signedPlace(b)), f64x2.shuffle(coreA, coreB, 0, 2));
       if (i64x2.bitmask(f64x2.lt(f64x2.abs(x), f64x2.shuffle(coreA, coreB, 1, 3))) != 3) break;
-      v128.store(out, x);
-      out += 16, state += 2 * INCREMENT;
-    } while (out < end);
-    if (out == end) break;
-    put(out, 0, normalAt(state)), put(out, 1, normalAt(state + INCREMENT));
+      v128.store(at, adding ? add(v128.load(at), mul(splat(factor), x)) : x);
+      at += 16, state += 2 * INCREMENT;
+    } while (at < end);
+    if (at == end) break;
+    oneNormal(state, adding, factor, at), oneNormal(state + INCREMENT, adding, factor, at + 8);
   }
-  if (count & 1) put(out, 0, normalAt(state));
+  if (count & 1) oneNormal(state, adding, factor, at);
+}
+
+function oneNormal(state: u64, adding: bool, factor: f64, out: usize): void {
+  const x = normalAt(state);
+  store<f64>(out, adding ? load<f64>(out) + factor * x : x);
+}
+
+/** Writes `count` consecutive standard normal draws. */
+export function normals(count: i32, state: u64, out: usize): void {
+  normalRun(count, state, false, 1, out);
+}
+
+/** Adds `factor` times consecutive draws to consecutive values. */
+export function addNormalRun(count: i32, state: u64, factor: f64, out: usize): void {
+  normalRun(count, state, true, factor, out);
 }
 
 /** Adds `factor` times draws whose states are `stateStep` apart to values whose addresses are `outStep` apart. */
