@@ -92,7 +92,7 @@ export function scoped<T>(body: () => T): T {
   }
 }
 
-/** An array with undefined contents that kernels use without copying. It must not outlive the scope. */
+/** An array with undefined contents that kernels use without copying. It must not outlive the scope, nor be a cache's key. */
 export function scratch(length: number): Float64Array {
   const address = reserve(length), slot = slotOf(address, length), known = doubleViews[slot];
   if (known.byteOffset === address && known.length === length) return known;
