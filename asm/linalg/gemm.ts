@@ -165,10 +165,19 @@ export function gemmBlocks(
       pack(height, deep, a + first * aRow + k * aStep, aRow, aStep, work, packedRow);
       for (let j = 0; j < reach; j += 6) {
         const width = min(6, reach - j), corner = c + first * cRow + bytes(j);
-        pack(deep, width, b + k * bRow + bytes(j), bRow, 8, packedB, 48);
+        if (width == 6) packStrip(deep, b + k * bRow + bytes(j), bRow, packedB);
+        else pack(deep, width, b + k * bRow + bytes(j), bRow, 8, packedB, 48);
         gemm(height, width, deep, alpha, work, packedRow, 8, packedB, 48, k ? 1 : beta, corner, cRow);
       }
     }
+  }
+}
+
+/** A whole strip of six columns. With no inner loop, the cache misses of many rows overlap. */
+function packStrip(rows: i32, source: usize, row: usize, target: usize): void {
+  for (; rows > 0; rows--, source += row, target += 48) {
+    const last = v128.load(source, 32), middle = v128.load(source, 16), first = v128.load(source);
+    v128.store(target, last, 32), v128.store(target, middle, 16), v128.store(target, first);
   }
 }
 
