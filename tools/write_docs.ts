@@ -109,7 +109,8 @@ function reproductions(): string[] {
   const overview = runs.map(({ paper, claims }) => [`[${paper}](#${paper})`, ...tallies(claims)]);
   return [
     "# Reproductions",
-    "The verdicts of one recorded `--full` run of each script; `sextant reproduce NAME --full` repeats it. Claims as published " +
+    "The verdicts of one recorded `--full` run of each script; `sextant reproduce NAME --full` repeats it. Later commits may round differently, which can turn a marginal verdict. " +
+    "Claims as published " +
     "are counted apart from checks that we added or relaxed. A stand-in is a model, data set, step or setting that is not the " +
     "paper's own. Where a run is smaller than the paper's, the paper's size is in brackets, and `--set` restores it.",
     table(["Paper", "Claims as published", "Our own checks"], [...overview, [
