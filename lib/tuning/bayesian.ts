@@ -57,7 +57,7 @@ export const BAYESIAN_SEARCH = {
 
 /** What a search found. */
 export interface SearchOutcome<Name extends string = string> {
-  /** The arm with the least posterior mean, which allows for luck. Its own score is still biased low. */
+  /** Of the better half, the arm with the least posterior mean, which allows for luck. Its own score is biased low. */
   best: Arm<Name>;
   /** All arms, in the order tried. */
   arms: Arm<Name>[];
@@ -155,6 +155,15 @@ function candidatePoints(process: GaussianProcess, tried: number[][], random: Ra
 }
 
 /**
+ * The arm with the least predicted score, among the better half by their own. One that lost track in some repetitions
+ * has so large an error that the process ignores its score, and may predict that it is the best.
+ */
+function winnerOf<Name extends string>(arms: Arm<Name>[], predicted: Float64Array): Arm<Name> {
+  const median = quantile(arms.map(({ mean }) => mean).filter(Number.isFinite), 0.5);
+  return Array.from(argsort(predicted), (k) => arms[k]).find(({ mean }) => Number.isFinite(mean) && mean <= median)!;
+}
+
+/**
  * Looks for the parameters with the least score. `evaluate` scores a batch of them, each with a standard error.
  *
  * @example
@@ -204,9 +213,7 @@ export async function bayesianMinimum<Name extends string>(
     const { mean, covariance } = process.predict(
       matrixOf([...tried, ...candidates.map((parameters) => unitPoint(ranges, parameters))]),
     );
-    if (candidates.length === 0) {
-      return { best: Array.from(argsort(mean), (k) => arms[k]).find((arm) => Number.isFinite(arm.mean))!, arms };
-    }
+    if (candidates.length === 0) return { best: winnerOf(arms, mean), arms };
     const root = cholesky(addToDiagonal(covariance, 1e-5 * Math.max(...diagonalOf(covariance))));
     const draws = shiftRows(multiply(root, random.normals(mean.length, DRAWS)), mean);
     next = mostImproving(draws, tried.length, Math.min(batch, left)).map((c) => candidates[c]);

@@ -70,3 +70,13 @@ Deno.test("the search finds a noisy minimum beside a region that diverges, bette
     "positive if log",
   );
 });
+
+Deno.test("a trial that lost track in some repetitions does not win on the strength of its neighbours", async () => {
+  // The score falls toward 0, where the filter sometimes fails: its mean is then poor, and its error as large.
+  const score = ({ x }) => x < 0.125 ? { mean: 2, standardError: 1.9 } : { mean: 0.3 + 0.3 * x, standardError: 0.01 };
+  for (const seed of [1, 2, 3]) {
+    const options = { initial: 8, guided: 4, seed };
+    const { best } = await S.bayesianMinimum({ x: { min: 0, max: 1 } }, (batch) => batch.map(score), options);
+    assert(best.mean < 0.4, JSON.stringify(best));
+  }
+});
