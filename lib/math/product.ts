@@ -44,10 +44,7 @@ export function multiply(a: Matrix, b: Matrix, options: ProductOptions = {}): Ma
   }
   const out = options.out ?? matrix(rows, columns);
   requireShape(out, rows, columns, "store a product");
-  // Empty temporaries may be one and the same array.
-  if ((out.data === a.data || out.data === b.data) && out.data.length > 0) {
-    throw new InputError("Cannot store a product over its own operand.");
-  }
+  if (out.data === a.data || out.data === b.data) throw new InputError("Cannot store a product over its own operand.");
   scoped(() => {
     const { gemm, gemmBlocks, mirror, symmetricProduct } = linalgKernels();
     const left = input(a.data), aRow = transposeA ? 8 : 8 * depth, aStep = transposeA ? 8 * rows : 8;

@@ -92,17 +92,22 @@ export function scoped<T>(body: () => T): T {
   }
 }
 
+/** Empty arrays take no room, so several live ones can share an address. They must still be told apart. */
+function isViewOf(known: KernelArray, address: number, length: number): boolean {
+  return length > 0 && known.byteOffset === address && known.length === length;
+}
+
 /** An array with undefined contents that kernels use without copying. It must not outlive the scope, nor be a cache's key. */
 export function scratch(length: number): Float64Array {
   const address = reserve(length), slot = slotOf(address, length), known = doubleViews[slot];
-  if (known.byteOffset === address && known.length === length) return known;
+  if (isViewOf(known, address, length)) return known;
   return doubleViews[slot] = new Float64Array(buffer, address, length);
 }
 
 /** The same for whole numbers. */
 export function scratchIntegers(length: number): Int32Array {
   const address = reserve(length / 2), slot = slotOf(address, length), known = integerViews[slot];
-  if (known.byteOffset === address && known.length === length) return known;
+  if (isViewOf(known, address, length)) return known;
   return integerViews[slot] = new Int32Array(buffer, address, length);
 }
 
