@@ -1,5 +1,5 @@
 /** Resampling by a Metropolis-Hastings chain through the particles (Dowd 2007; van Leeuwen 2009). */
-import { NumericalError } from "../../lib/errors.ts";
+import { requireResamplable } from "../../lib/core/weights.ts";
 import { type Random, takeDraws } from "../../lib/math/random.ts";
 import { sum } from "../../lib/math/vector.ts";
 import { metropolisKernels } from "../../lib/wasm/built/metropolis.ts";
@@ -28,7 +28,7 @@ export function metropolisResampling(
   count: number = weights.length,
 ): Int32Array {
   const total = sum(weights), n = weights.length;
-  if (!(total > 0 && total < Infinity)) throw new NumericalError(`Cannot resample: the weights sum to ${total}.`);
+  requireResamplable(total);
   const { runChain, listCopies } = metropolisKernels(), parents = new Int32Array(count);
   scoped(() => {
     const order = scratchIntegers(n), copies = input(scratchIntegers(n).fill(0)), given = input(weights);

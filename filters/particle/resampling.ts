@@ -1,5 +1,6 @@
 /** The four classical resampling schemes, as compared by Douc et al. (2005). Each returns parents in rising order. */
-import { InputError, NumericalError, shown } from "../../lib/errors.ts";
+import { requireResamplable } from "../../lib/core/weights.ts";
+import { InputError, shown } from "../../lib/errors.ts";
 import { checkedIndices } from "../../lib/math/matrix.ts";
 import type { Random } from "../../lib/math/random.ts";
 import { logEach, sum } from "../../lib/math/vector.ts";
@@ -18,7 +19,7 @@ export function parentsAt(weights: Float64Array, positions: Float64Array): Int32
   const { accumulate, parentsAt } = weightsKernels(), parents = new Int32Array(positions.length);
   scoped(() => {
     const sums = reserve(weights.length), total = accumulate(weights.length, input(weights), sums);
-    if (!(total > 0 && total < Infinity)) throw new NumericalError(`Cannot resample: the weights sum to ${total}.`);
+    requireResamplable(total);
     const last = weights.findLastIndex((weight) => weight !== 0);
     parentsAt(last, sums, positions.length, input(positions), output(parents));
   });

@@ -12,7 +12,7 @@ import { type Localization, neighboursInScope, requireGeometry, requirePlaces } 
 import type { Space } from "../../lib/core/model.ts";
 import type { Batch } from "../../lib/core/observations.ts";
 import type { Options } from "../../lib/core/options.ts";
-import { effectiveSize } from "../../lib/core/weights.ts";
+import { effectiveSize, requireResamplable } from "../../lib/core/weights.ts";
 import { InputError, NumericalError } from "../../lib/errors.ts";
 import { type Matrix, row, selectColumns, temporary, temporaryCopy, updating } from "../../lib/math/matrix.ts";
 import type { Random } from "../../lib/math/random.ts";
@@ -111,7 +111,7 @@ function requireFinite(predicted: number, k: number): void {
 export function drawParents(weights: Float64Array, random: Random, parents: Int32Array): number {
   const n = weights.length, kernel = vectorWeightsKernels().drawParents;
   const total = scoped(() => kernel(n, input(weights), random.uniform(), output(parents), reserve(n / 2)));
-  if (!(total > 0 && total < Infinity)) throw new NumericalError(`Cannot resample: the weights sum to ${total}.`);
+  requireResamplable(total);
   return total / n;
 }
 

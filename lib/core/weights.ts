@@ -44,3 +44,8 @@ export function effectiveSize(weights: Float64Array): number {
 export function hasCollapsed(size: number, particles: number): boolean {
   return size < Math.min(1.5, 0.55 * particles);
 }
+
+/** Refuses to resample by weights that have this sum, unless it is positive and finite. */
+export function requireResamplable(total: number): void {
+  if (!(total > 0 && total < Infinity)) throw new NumericalError(`Cannot resample: the weights sum to ${total}.`);
+}

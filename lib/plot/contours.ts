@@ -1,6 +1,7 @@
 /** Contour maps, by marching squares. */
 import { InputError } from "../errors.ts";
 import { type Matrix, type MatrixLike, matrixOf, requireShape } from "../math/matrix.ts";
+import { range } from "../math/vector.ts";
 import type { Figure } from "./display.ts";
 import { type AxisLike, type ChartOptions, figure, PALETTE, plotted, quantitative } from "./figure.ts";
 
@@ -90,7 +91,7 @@ function levelsOf({ data }: Matrix, step: number): number[] {
 export function contourChart(options: ContourOptions): Figure {
   const { title, width = 240, height = 240, marks } = options;
   const field = matrixOf(options.values), { rows, columns, data } = field;
-  const { xs = Array.from({ length: columns }, (_, j) => j), ys = Array.from({ length: rows }, (_, i) => i) } = options;
+  const { xs = range(columns), ys = range(rows) } = options;
   requireShape(field, ys.length, xs.length, "draw contours over these coordinates");
 
   function placeOn([high, low]: Edge, level: number): { x: number | null; y: number | null } {

@@ -1,6 +1,6 @@
 /** Values over two coordinates: fields, Hovmöller diagrams, scattered maps and the cells of a sweep. */
 import { type MatrixLike, matrixOf, requireShape } from "../math/matrix.ts";
-import { argsort, mean } from "../math/vector.ts";
+import { argsort, mean, range } from "../math/vector.ts";
 import type { Figure } from "./display.ts";
 import {
   type AxisLike,
@@ -101,7 +101,7 @@ export function fieldChart(options: FieldOptions): Figure {
   const { title, width = 360, height = 240, marks } = options,
     field = matrixOf(options.values),
     { rows, columns, data } = field;
-  const { xs = Array.from({ length: columns }, (_, j) => j), ys = Array.from({ length: rows }, (_, i) => i) } = options;
+  const { xs = range(columns), ys = range(rows) } = options;
   requireShape(field, ys.length, xs.length, "draw a field over these coordinates");
   let across = 1, up = 1;
   while (Math.ceil(columns / across) * Math.ceil(rows / up) > MOST_CELLS) {

@@ -89,13 +89,23 @@ function legendOf(named: readonly Series[]): Figure {
   };
 }
 
-function layersOf(series: Series, values: Point[], all: Point[], options: LineChartOptions, color: Figure): Figure {
+/** What all series of a chart share. One with dots takes `paddedX`, so that none sits on the frame. */
+type Encodings = Record<"x" | "paddedX" | "y" | "color", Figure>;
+
+function axesOf(points: Point[], options: LineChartOptions): Omit<Encodings, "color"> {
+  const xs = points.map(({ x }) => x), ys = points.flatMap(({ y, lo = null, hi = null }) => [y, lo, hi]);
+  return {
+    x: quantitative("x", options.x, { nice: false }, xs),
+    paddedX: quantitative("x", options.x, { padding: 8, nice: false }, xs),
+    y: quantitative("y", options.y, {}, ys),
+  };
+}
+
+function layersOf(series: Series, values: Point[], options: LineChartOptions, encodings: Encodings): Figure {
   const { name, style = "line" } = series, banded = isBanded(series), dotted = style.endsWith("points");
   const clip = [options.x, options.y].some((axis) => typeof axis !== "string" && axis.domain);
-  const xs = all.map(({ x }) => x), ys = all.flatMap(({ y, lo = null, hi = null }) => [y, lo, hi]);
-  const shared = { x: quantitative("x", options.x, { ...dotted && { padding: 8 }, nice: false }, xs), color };
-  const central = { ...shared, y: quantitative("y", options.y, {}, ys) },
-    range = { ...shared, y: { ...central.y, field: "lo" }, y2: { field: "hi" } };
+  const { x, paddedX, y, color } = encodings, shared = { x: dotted ? paddedX : x, color };
+  const central = { ...shared, y }, range = { ...shared, y: { ...y, field: "lo" }, y2: { field: "hi" } };
   const line = {
     type: "line",
     clip,
@@ -129,6 +139,6 @@ export function lineChart(options: LineChartOptions): Figure {
   const range = named.map((one) => one.color ?? PALETTE[automatic.indexOf(one) % PALETTE.length]);
   const legend = named.length > 1 ? legendOf(named) : null;
   const color = { field: "name", type: "nominal", scale: { domain: named.map(({ name }) => name), range }, legend };
-  const points = series.map((one) => pointsOf(one, options)), all = points.flat();
-  return figure({ title, width, height, layer: series.map((one, k) => layersOf(one, points[k], all, options, color)) });
+  const points = series.map((one) => pointsOf(one, options)), encodings = { ...axesOf(points.flat(), options), color };
+  return figure({ title, width, height, layer: series.map((one, k) => layersOf(one, points[k], options, encodings)) });
 }

@@ -82,7 +82,7 @@ function observedOn({ samples, sampling }: Samples, { interval, errorVariance }:
     stations.map((value) => value + Math.sqrt(errorVariance) * random.normal())
   );
   const gauges = {
-    operator: S.selectionOperator(Array.from({ length: RING }, (_, j) => j)),
+    operator: S.selectionOperator(S.range(RING)),
     error: S.gaussianErrors(S.diagonalCovariance(Math.sqrt(RING * errorVariance) / STATIONS, RING)),
   };
   const batches = readings.map((values, k) => {

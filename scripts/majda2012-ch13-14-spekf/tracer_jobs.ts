@@ -67,7 +67,7 @@ export function tracerStatistics(job: Tracer & { time: number }) {
     const moduli = autocorrelation.re.map((value, lag) => Math.hypot(value, autocorrelation.im[lag]));
     return { real: autocorrelation.re, time: interval * (S.sum(moduli) - 0.5) };
   }
-  const followed = Array.from({ length: FOLLOWED }, (_, k) => k);
+  const followed = S.range(FOLLOWED);
   return {
     spectra,
     interval,

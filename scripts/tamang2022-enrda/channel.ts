@@ -16,6 +16,7 @@ import {
   type Model,
   type Operator,
   Random,
+  range,
   rmse,
   selectionOperator,
   stencilOperator,
@@ -107,7 +108,7 @@ function batchesOf(
   model: Model,
   random: Random,
 ): Batch[] {
-  const operator = selectionOperator(Array.from({ length: SIZE }, (_, k) => k)),
+  const operator = selectionOperator(range(SIZE)),
     seen = literal ? boxAverage() : operator;
   return Array.from({ length: cycles }, (_, k) => {
     const truth = truthAt((k + 1) * hours),

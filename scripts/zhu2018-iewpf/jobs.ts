@@ -19,6 +19,7 @@ import {
   matrix,
   observe,
   Random,
+  range,
   row,
   twin,
   withNoise,
@@ -61,7 +62,7 @@ const timesB = (factor: number, size: number): Covariance => bandCovariance(band
 
 /** The estimator, also averaging a corner of its one-cycle estimates with no diagonal left out. */
 function withCorner(estimator: Estimator, size: number, cycles: number) {
-  const corner = matrix(size, size), rows = Array.from({ length: size }, (_, i) => i);
+  const corner = matrix(size, size), rows = range(size);
   const afterAnalysis: Estimator["afterAnalysis"] = (state, estimates, cycle) => {
     const sample = bandedNoiseSample({ ...estimates, noiseless: estimates.noiseless! }, cycle, {
       rows,
@@ -74,7 +75,7 @@ function withCorner(estimator: Estimator, size: number, cycles: number) {
 }
 
 function cornerOf(diagonals: number[][], size: number): number[][] {
-  const indices = Array.from({ length: size }, (_, i) => i);
+  const indices = range(size);
   return indices.map((i) => indices.map((j) => diagonals[Math.abs(i - j)]?.[Math.min(i, j)] ?? 0));
 }
 
